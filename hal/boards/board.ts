@@ -13,6 +13,15 @@ export interface PowerProfile {
   clockWander: number;
 }
 
+/** Figures of one real board, which take the place of what is assumed for its kind. */
+export interface Measurements {
+  variableBlocks?: number;
+  referenceLoopMs?: number;
+  /** How late a handler starts on an idle board, beyond what its speed explains. */
+  timerDelayMs?: number;
+  interruptDelayMs?: number;
+}
+
 /** What the tools know of one kind of board. Only `wiring` reaches the node. */
 export interface BoardProfile {
   title: string;
@@ -24,4 +33,5 @@ export interface BoardProfile {
   /** Pins that the board uses besides those in `wiring`, and for what. */
   takenPins: Record<number, string>;
   power: PowerProfile;
+  measured?: Measurements;
 }

@@ -5,7 +5,19 @@ import { BOARDS } from '../../hal/boards/index.ts';
 import type { RadioPins } from '../../hal/wiring.ts';
 import { type PinKind, pinUnfitness } from './pins.ts';
 import { fold, type KeyPath, quote, type Report, suggestion } from './problems.ts';
-import { duration, expected, flag, label, namesOf, oneOf, pin, quantity, section, share } from './values.ts';
+import {
+  duration,
+  expected,
+  flag,
+  label,
+  namesOf,
+  oneOf,
+  pin,
+  quantity,
+  section,
+  share,
+  whole,
+} from './values.ts';
 
 type Line = keyof RadioPins;
 
@@ -56,6 +68,14 @@ const customBoard = section({
   bootTime: duration(10, 10_000).optional().describe('From waking to running the firmware.'),
   clockError: share.optional().describe('The most that the sleep clock is off by.'),
   clockWander: share.optional().describe('The most that this changes from one sleep to the next.'),
+  variableBlocks: whole(500, 1_000_000).optional().describe("Espruino's memory on this board, in blocks."),
+  referenceLoop: quantity(0.01, 1000, 'ms')
+    .optional()
+    .describe("The interpreter's time for one reference loop."),
+  timerDelay: quantity(0, 1000, 'ms')
+    .optional()
+    .describe('How late a timer runs, beyond what its speed explains.'),
+  interruptDelay: quantity(0, 1000, 'ms').optional().describe("The same for a pin's interrupt."),
 });
 
 export const boardsSchema = z.array(
@@ -119,6 +139,12 @@ function resolveBoard(entry: Entry, path: KeyPath, report: Report): BoardProfile
   power.bootMs = entry.bootTime ?? power.bootMs;
   power.clockError = entry.clockError ?? power.clockError;
   power.clockWander = entry.clockWander ?? power.clockWander;
+  board.measured = {
+    variableBlocks: entry.variableBlocks,
+    referenceLoopMs: entry.referenceLoop,
+    timerDelayMs: entry.timerDelay,
+    interruptDelayMs: entry.interruptDelay,
+  };
   return board;
 }
 

@@ -51,7 +51,7 @@ function purposeAndCure({ nodes, bindings }: Network, node: NetworkNode): [strin
 export function memoryRefusals(network: Network): string[] {
   return network.nodes.flatMap((node) => {
     const needed = peakBlocks(network, node) + RESERVE_BLOCKS;
-    const { variableBlocks } = platformOf(node.profile);
+    const variableBlocks = node.profile.measured?.variableBlocks ?? platformOf(node.profile).variableBlocks;
     if (needed <= variableBlocks) return [];
     const [purpose, cure] = purposeAndCure(network, node);
     return `${mention(node)} needs about ${needed} variable blocks of memory to ${purpose}. Its board, ${node.board}, has ${variableBlocks}. ${cure}`;

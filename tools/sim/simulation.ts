@@ -230,7 +230,7 @@ export class Simulation extends EventEmitter<SimulationEvents> {
       node,
       air,
       seed: this.seed,
-      referenceLoopMs: this.network.simulation.referenceLoopMs,
+      referenceLoopMs: node.profile.measured?.referenceLoopMs ?? this.network.simulation.referenceLoopMs,
       createMachine: (board) => this.engine.createMachine(node, board),
       onPower: (change) => {
         if (change === 'off') this.tally.onPowerOff(id);
