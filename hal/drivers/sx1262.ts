@@ -67,6 +67,11 @@ const WARM_START = 0x04;
 const ALL_BLOCKS = 0x7f;
 const RAMP_200_MICROS = 4;
 const CAD_ON_4_SYMBOLS = 2;
+const CAD_MINIMUM = 10;
+const LOWEST_SPREADING_FACTOR = 7;
+const BANDWIDTH_500_KHZ = 6;
+/** Up to this power a smaller amplifier draws less. docs/radios.md gives the measurements. */
+const SMALL_AMPLIFIER_MAX_DBM = 14;
 /** 5 ms, in steps of 15.625 µs. */
 const TCXO_START_STEPS = 320;
 const FREQUENCY_STEP_HZ = 0.95367431640625;
@@ -182,6 +187,13 @@ export function createSx1262(bus: RadioBus, settings: LoraSettings, wiring: Wiri
       const tcxoCode = [1600, 1700, 1800, 2200, 2400, 2700, 3000, 3300].indexOf(fitted.tcxoMillivolts);
       // In steps of 4 MHz: 902-928, 863-870 or 430-440 MHz.
       const imageBand = hertz > 9e8 ? 0xe1e9 : hertz > 8e8 ? 0xd7db : 0x6b6f;
+      const isWidest = bandwidthCode === BANDWIDTH_500_KHZ;
+      // Semtech's thresholds for 4 symbols, by spreading factor. Lower ones take noise for a frame.
+      const cadPeaks = isWidest ? [20, 21, 22, 22, 25, 29] : [21, 21, 23, 24, 25, 28];
+      const dbm = settings.powerDbm;
+      const isAmplifierSmall = dbm <= SMALL_AMPLIFIER_MAX_DBM;
+      // At full size the power setting is in dBm. The small amplifier gives this much less.
+      const shortfallDb = !isAmplifierSmall ? 0 : dbm > 10 ? 6 : dbm > 6 ? 5 : dbm > 0 ? 4 : 3;
       onFrame = handler;
       mode = SET_STANDBY;
       isDown = false;
@@ -199,9 +211,9 @@ export function createSx1262(bus: RadioBus, settings: LoraSettings, wiring: Wiri
       command([SET_DIO2_AS_RF_SWITCH_CTRL, +fitted.dio2Switch]);
       command([SET_PACKET_TYPE, LORA]);
       command([SET_RF_FREQUENCY, steps >> 24, (steps >> 16) & 255, (steps >> 8) & 255, steps & 255]);
-      // The amplifier at its full size, for which the power setting is in dBm.
-      command([SET_PA_CONFIG, 4, 7, 0, 1]);
-      command([SET_TX_PARAMS, settings.powerDbm & 255, RAMP_200_MICROS]);
+      // Its duty cycle and its size.
+      command([SET_PA_CONFIG, isAmplifierSmall ? 1 : 4, isAmplifierSmall ? 4 : 7, 0, 1]);
+      command([SET_TX_PARAMS, (dbm + shortfallDb) & 255, RAMP_200_MICROS]);
       command([
         SET_MODULATION_PARAMS,
         settings.spreadingFactor,
@@ -210,13 +222,22 @@ export function createSx1262(bus: RadioBus, settings: LoraSettings, wiring: Wiri
         +needsLowDataRate(settings),
       ]);
       setLength(255);
-      command([SET_CAD_PARAMS, CAD_ON_4_SYMBOLS, settings.spreadingFactor + 13, 10, 0, 0, 0, 0]);
+      command([
+        SET_CAD_PARAMS,
+        CAD_ON_4_SYMBOLS,
+        cadPeaks[settings.spreadingFactor - LOWEST_SPREADING_FACTOR],
+        CAD_MINIMUM,
+        0,
+        0,
+        0,
+        0,
+      ]);
       command([SET_BUFFER_BASE_ADDRESS, 0, 0]);
       command([SET_RX_TX_FALLBACK_MODE, FALLBACK_STDBY_XOSC]);
       // What an SX127x calls 0x12.
       command([WRITE_REGISTER, REG_SYNC_WORD >> 8, REG_SYNC_WORD & 255, 0x14, 0x24]);
       // Known limitations 15.1 (modulation at 500 kHz), 15.2 (antenna mismatch) and 15.4 (IQ polarity).
-      changeRegister(REG_TX_MODULATION, 4, bandwidthCode > 5 ? 0 : 4);
+      changeRegister(REG_TX_MODULATION, 4, isWidest ? 0 : 4);
       changeRegister(REG_TX_CLAMP_CONFIG, 0, 0x1e);
       changeRegister(REG_IQ_POLARITY, 0, 4);
       // Warm sleep would lose two of the three.

@@ -42,9 +42,9 @@ describe('agreement with RadioLib', () => {
   });
 
   it.each([
-    [EU, '98d7db 8b07040100 8802140a00000000 0d088905', 0x36419980],
-    [US, '98e1e9 8b09060200 8802160a00000000 0d088901', 0x39300000],
-    [LOW, '986b6f 8b0c040401 8802190a00000000 0d088905', 0x1b180000],
+    [EU, '98d7db 8b07040100 0d088905', 0x36419980],
+    [US, '98e1e9 8b09060200 0d088901', 0x39300000],
+    [LOW, '986b6f 8b0c040401 0d088905', 0x1b180000],
   ])('gives an SX1262 the same commands for %j', (settings, recorded, frequencySteps) => {
     const sx1262 = { tcxoMillivolts: 1800, dio2Switch: true, dcDc: true };
     const { bus, antenna, service } = createChipBench((socket) => new Sx1262Model(socket, sx1262));

@@ -40,6 +40,36 @@ describe('the driver', () => {
     },
   );
 
+  // ral_sx126x_get_lora_cad_det_peak of SWL2001 4.8.0: its values for 2 symbols, less 1 for 4 symbols.
+  it.each([
+    [62_500, [22, 22, 24, 25, 26, 29]],
+    [125_000, [22, 22, 24, 25, 26, 29]],
+    [250_000, [22, 22, 24, 25, 26, 29]],
+    [500_000, [21, 22, 23, 23, 26, 30]],
+  ])("detects activity with Semtech's thresholds at %i Hz", (bandwidthHz, peaks) => {
+    const given = peaks.map(
+      (_, index) => started({ bandwidthHz, spreadingFactor: 7 + index }).chip.configuration.SetCadParams,
+    );
+    expect(given).toEqual(peaks.map((peak) => [2, peak - 1, 10, 0, 0, 0, 0]));
+  });
+
+  it('sends within half a decibel of every power', () => {
+    for (let powerDbm = -9; powerDbm <= 22; powerDbm++) {
+      const { antenna, send } = started({ powerDbm });
+      send(false);
+      expect(antenna.sent).toHaveLength(1);
+      expect(Math.abs(antenna.tuned.powerDbm - powerDbm), `${powerDbm} dBm`).toBeLessThanOrEqual(0.5);
+    }
+  });
+
+  it.each([
+    [14, [1, 4, 0, 1], 20],
+    [22, [4, 7, 0, 1], 22],
+  ])('sizes the amplifier for %i dBm as RadioLib does', (powerDbm, amplifier, setting) => {
+    const { SetPaConfig, SetTxParams } = started({ powerDbm }).chip.configuration;
+    expect([SetPaConfig, SetTxParams[0]]).toEqual([amplifier, setting]);
+  });
+
   it('works with a crystal, and names a wrong TCXO setting', () => {
     const plain = { tcxoMillivolts: 0, dio2Switch: false, dcDc: false };
     expect(started({}, plain).radio.isHealthy()).toBe(true);
@@ -130,6 +160,8 @@ describe('the model', () => {
     [/15\.1/, [STANDBY, [0x0d, 0x08, 0x89, 0], TRANSMIT]],
     [/15\.2/, [STANDBY, [0x0d, 0x08, 0xd8, 0xc8], TRANSMIT]],
     [/15\.4/, [STANDBY, [0x0d, 0x07, 0x36, 0], TRANSMIT]],
+    [/overstress/, [STANDBY, [0x95, 5, 7, 0, 1], TRANSMIT]],
+    [/not modelled at duty cycle 2/, [STANDBY, [0x95, 2, 2, 0, 1], TRANSMIT]],
     [/while asleep/, [STANDBY, [0x84, 4], TRANSMIT]],
   ])('objects: %s', (reason, commands) => {
     const { bus } = started();

@@ -33,7 +33,9 @@ const RADIOS: Record<Chip, RadioCurrents> = {
     standby: 800,
     receive: 5300,
     transmit: [
-      [14, 90_000],
+      // The driver's small amplifier, as docs/radios.md derives them. The rest are Semtech's, at full size.
+      [10, 48_000],
+      [14, 58_000],
       [17, 95_000],
       [22, 118_000],
     ],

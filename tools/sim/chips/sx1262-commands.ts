@@ -79,6 +79,16 @@ const BANDWIDTHS_HZ: Record<number, number> = { 3: 62_500, 4: 125_000, 5: 250_00
 /** What the chip calibrates itself for, in steps of 4 MHz. */
 const DEFAULT_IMAGE_BAND = [0xe1, 0xe9];
 
+/** What the amplifier gives at duty cycle 1 and size 4, from the measurements that docs/radios.md names. */
+const SMALL_AMPLIFIER: [setting: number, dbm: number][] = [
+  [-9, -12.2],
+  [0, -3.1],
+  [10, 5.9],
+  [17, 11.2],
+  [20, 14],
+  [22, 15.1],
+];
+
 export function refuse(reason: string): never {
   throw new ChipObjection(`SX1262: ${reason}`);
 }
@@ -119,6 +129,16 @@ export function required(configuration: Configuration, name: CommandName): numbe
   return configuration[name] ?? refuse(`the radio was used before ${name}`);
 }
 
+function outputDbm(configuration: Configuration): number {
+  const [dutyCycle, size] = configuration.SetPaConfig ?? [];
+  const setting = ((configuration.SetTxParams?.[0] ?? 0) << 24) >> 24;
+  const above = SMALL_AMPLIFIER.findIndex(([each], index) => index > 0 && each >= setting);
+  // At full size the setting is in dBm. `checkTransmitter` refuses what is neither.
+  if (dutyCycle !== 1 || size !== 4 || above < 0) return setting;
+  const [[low, lowDbm], [high, highDbm]] = SMALL_AMPLIFIER.slice(above - 1);
+  return highDbm - ((highDbm - lowDbm) * (high - setting)) / (high - low);
+}
+
 /** What the commands ask of the modem, or an objection if it could not work that way on this module. */
 export function decodeSettings(
   configuration: Configuration,
@@ -154,7 +174,7 @@ export function decodeSettings(
     spreadingFactor,
     bandwidthHz,
     codingRate: rateCode + 4,
-    powerDbm: ((configuration.SetTxParams?.[0] ?? 0) << 24) >> 24,
+    powerDbm: outputDbm(configuration),
     // An SX127x's two nibbles, each followed by a 4. Any other word is one that it cannot match.
     syncWord: (high & 15) === 4 && (low & 15) === 4 ? (high & 0xf0) | (low >> 4) : 0x10000 + high * 256 + low,
   };
@@ -165,7 +185,8 @@ export function checkTransmitter(configuration: Configuration, registers: Uint8A
   const powerDbm = (required(configuration, 'SetTxParams')[0] << 24) >> 24;
   if (device !== 0) refuse("SetPaConfig selects the SX1261's amplifier");
   if (dutyCycle > 4 || size > 7) refuse('SetPaConfig would overstress the amplifier');
-  if (dutyCycle !== 4 || size !== 7) refuse('only the full-size amplifier is modelled');
+  if (!(dutyCycle === 4 && size === 7) && !(dutyCycle === 1 && size === 4))
+    refuse(`the amplifier is not modelled at duty cycle ${dutyCycle} and size ${size}`);
   if (powerDbm < -9 || powerDbm > 22) refuse(`there is no power setting of ${powerDbm} dBm`);
   const isWidest = required(configuration, 'SetModulationParams')[1] === 6;
   if (isWidest === Boolean(registers[Reg.TxModulation] & 4))
