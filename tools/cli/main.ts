@@ -11,6 +11,7 @@ const COMMANDS: Record<string, () => Promise<Register>> = {
   check: async () => (await import('./check.ts')).registerCheck,
   build: async () => (await import('./build.ts')).registerBuild,
   flash: async () => (await import('./flash.ts')).registerFlash,
+  probe: async () => (await import('./probe.ts')).registerProbe,
   monitor: async () => (await import('./monitor.ts')).registerMonitor,
   sim: async () => (await import('./sim.ts')).registerSim,
   compare: async () => (await import('./compare.ts')).registerCompare,

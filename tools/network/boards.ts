@@ -42,6 +42,9 @@ const milliamps = quantity(0.0001, 5000, 'mA', { ua: 1e-3, a: 1e3 });
 const customBoard = section({
   name: label.describe('What nodes give as their board.'),
   like: oneOf(namesOf(BOARDS)).describe('The profile with the same processor and radio chip, to start from.'),
+  keepTakenPins: flag
+    .optional()
+    .describe("Whether the pins of that profile's display and other extras are taken here too."),
   pins: section({
     sck: line('SPI clock.'),
     miso: line('SPI data from the radio.'),
@@ -101,6 +104,11 @@ function checkPins(entry: Entry, board: BoardProfile, path: KeyPath, report: Rep
       report(at, `the ${board.chip} has no such line. Take it out, or choose another board for "like".`);
     else if (rival) report(at, `D${gpio} is already the ${rival[0]} line. Give each line its own pin.`);
     else if (fault) report(at, `D${gpio} ${fault}. Choose another pin.`);
+    else if (board.takenPins[gpio])
+      report(
+        at,
+        `D${gpio} is wired to ${board.takenPins[gpio]}. Choose another pin, or take out "keepTakenPins".`,
+      );
   }
 }
 
@@ -108,8 +116,8 @@ function resolveBoard(entry: Entry, path: KeyPath, report: Report): BoardProfile
   const board: BoardProfile = {
     ...structuredClone(BOARDS[entry.like]),
     title: `board ${quote(entry.name)}`,
-    takenPins: {},
   };
+  if (!entry.keepTakenPins) board.takenPins = {};
   const { wiring, power } = board;
   const { battery = wiring.batteryPin, ...radioPins } = entry.pins;
   Object.assign(wiring.radioPins, radioPins);
