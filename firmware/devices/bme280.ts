@@ -12,8 +12,16 @@ const FORCED_ONE_SAMPLE_EACH = 0x25;
 const MEASUREMENT_MS = 10;
 /** What the data registers hold until a measurement has been made. */
 const NO_SAMPLE = 0x80000;
+const NO_HUMIDITY_SAMPLE = 0x8000;
+const LOWEST_CELSIUS = -40;
+const HIGHEST_CELSIUS = 85;
+const LOWEST_PASCALS = 30_000;
+const HIGHEST_PASCALS = 110_000;
 
-/** Degrees Celsius, per cent and hectopascals, by the floating-point formulas of Bosch's datasheet. */
+/** Whether 16 bits are all zeros or all ones, as a stuck bus or blank memory reads. The chip has no checksum. */
+const isBlank = (word: number): boolean => ((word + 1) & 0xffff) < 2;
+
+/** Degrees Celsius, per cent and hectopascals, by the floating-point formulas of Bosch's datasheet. NaN for one that was skipped. */
 export function compensate(first: Uint8Array, second: Uint8Array, data: Uint8Array): number[] {
   const signed = (at: number): number => ((first[at + 1] << 24) >> 16) | first[at];
   const twentyBits = (at: number): number => (data[at] << 12) | (data[at + 1] << 4) | (data[at + 2] >> 4);
@@ -26,17 +34,37 @@ export function compensate(first: Uint8Array, second: Uint8Array, data: Uint8Arr
   const offset = ((x * x * signed(16)) / 32768 + x * signed(14) * 2) / 4 + signed(12) * 65536;
   const gain = (1 + ((signed(10) * x * x) / 524288 + signed(8) * x) / 524288 / 32768) * (signed(6) & 0xffff);
   const p = ((1048576 - twentyBits(0) - offset / 4096) * 6250) / gain;
-  const pascals = p + ((signed(22) * p * p) / 2147483648 + (p * signed(20)) / 32768 + signed(18)) / 16;
+  const p9 = signed(22);
+  const pascals = p + ((p9 * p * p) / 2147483648 + (p * signed(20)) / 32768 + signed(18)) / 16;
 
   const y = fine - 76800;
   const h2 = ((second[1] << 24) >> 16) | second[0];
   const h4 = ((second[3] << 24) >> 20) | (second[4] & 15);
   const h5 = ((second[5] << 24) >> 20) | (second[4] >> 4);
   const h6 = (second[6] << 24) >> 24;
+  const rawHumidity = (data[6] << 8) | data[7];
   const h =
-    (((data[6] << 8) | data[7]) - (h4 * 64 + (h5 / 16384) * y)) *
+    (rawHumidity - (h4 * 64 + (h5 / 16384) * y)) *
     ((h2 / 65536) * (1 + (h6 / 67108864) * y * (1 + (second[2] / 67108864) * y)));
-  return [fine / 5120, Math.max(0, Math.min(100, h * (1 - (first[25] * h) / 524288))), pascals / 100];
+  const celsius = fine / 5120;
+
+  // P9 is the last word of its block, so it also shows a bus that stuck on the way.
+  if (isBlank(p9) || isBlank(h2)) throw new Error('BME280: no calibration');
+  // Either casts doubt on the calibration, and so on all three values.
+  if (!(
+    celsius >= LOWEST_CELSIUS &&
+    celsius <= HIGHEST_CELSIUS &&
+    pascals >= LOWEST_PASCALS &&
+    pascals <= HIGHEST_PASCALS
+  ))
+    throw new Error('BME280: out of range');
+  return [
+    celsius,
+    rawHumidity === NO_HUMIDITY_SAMPLE || isBlank(rawHumidity)
+      ? NaN
+      : Math.max(0, Math.min(100, h * (1 - (first[25] * h) / 524288))),
+    twentyBits(0) === NO_SAMPLE ? NaN : pascals / 100,
+  ];
 }
 
 export const createBme280: DeviceDriver = (hal, settings) => {

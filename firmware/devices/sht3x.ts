@@ -3,6 +3,8 @@ import type { DeviceDriver } from '../firmware.ts';
 /** High repeatability, without clock stretching. */
 const MEASURE = 0x24;
 const MEASUREMENT_MS = 16;
+const LOWEST_CELSIUS = -40;
+const HIGHEST_CELSIUS = 125;
 
 export function sensirionCrc(word: number): number {
   let crc = word ^ 0xff00;
@@ -26,7 +28,9 @@ export const createSht3x: DeviceDriver = (hal, settings) => {
     },
     read() {
       const bytes = exchange([], 6);
-      return [175 * share(bytes, 0) - 45, 100 * share(bytes, 3)];
+      const celsius = 175 * share(bytes, 0) - 45;
+      if (celsius < LOWEST_CELSIUS || celsius > HIGHEST_CELSIUS) throw new Error('SHT3x: out of range');
+      return [celsius, 100 * share(bytes, 3)];
     },
   };
 };

@@ -15,7 +15,8 @@ import { fold, type KeyPath, quote, type Report } from './problems.ts';
 const DEFAULT_WARM_UP_MS = 10;
 const DEFAULT_DEBOUNCE_MS = 10;
 const MOST_DECIMALS = 4;
-const DS18B20_FAMILY = 0x28;
+/** The first byte of the address of a DS18B20, and of a DS18S20. */
+const THERMOMETER_FAMILIES = [0x28, 0x10];
 /** For a custom sensor on a board with no pin to spare, such as one that reads the processor's thermometer. */
 const NO_PIN = -1;
 
@@ -82,10 +83,10 @@ function i2cAddress({ entry, path }: Listed, report: Report): number | undefined
 function oneWireRom({ entry, path }: Listed, report: Report): number[] | undefined {
   if (entry.address === undefined) return undefined;
   const rom = [...Buffer.from(entry.address.replace(/^0x|[\s:-]/gi, ''), 'hex')];
-  if (rom.length !== 8 || rom[0] !== DS18B20_FAMILY || oneWireCrc(rom))
+  if (rom.length !== 8 || !THERMOMETER_FAMILIES.includes(rom[0]) || oneWireCrc(rom))
     report(
       [...path, 'address'],
-      `${quote(entry.address)} is not a DS18B20's address. Write its 16 hexadecimal digits, from 28 to the CRC, in quotes.`,
+      `${quote(entry.address)} is not a DS18B20's address. Write its 16 hexadecimal digits, from 28 to the CRC, in quotes. A DS18S20's begins with 10.`,
     );
   return rom;
 }

@@ -34,8 +34,8 @@ const SAMPLES = [
   [600000, 24000, 0],
   [400000, 9000, 1],
   [560000, 14000, 1],
-  [519888, 0, 0],
-  [519888, 65535, 0],
+  [519888, 1, 0],
+  [519888, 65534, 0],
 ];
 
 const littleEndian = (words) => words.flatMap((word) => [word & 255, (word >> 8) & 255]);
@@ -68,15 +68,26 @@ const withSensirionCrc = (word) => [
 ];
 const scratchpad = (word, seventh = 16 - (word & 15)) =>
   withMaximCrc([...littleEndian([word]), 0x4b, 0x46, 0x7f, 0xff, seventh, 0x10]);
+/** Half degrees, COUNT_REMAIN, and what Maxim's formula for the DS18S20 makes of them. */
+const DS18S20_TABLE = [
+  [0x0032, 12, 25],
+  [0x0033, 3, 25.5625],
+  [0x0000, 14, -0.125],
+  [0xffff, 4, -0.5],
+  [0xffdc, 12, -18],
+  [0xff92, 12, -55],
+];
+const ds18s20Pad = ([word, countRemain]) =>
+  withMaximCrc([...littleEndian([word]), 0x4b, 0x46, 0xff, 0xff, countRemain, 0x10]);
 const DAMAGED = scratchpad(0x0191).with(0, 0x90);
 
-function bmeAnswers([temperature, humidity, set]) {
+function bmeAnswers([temperature, humidity, set, pressure = 415148]) {
   const [h1, h2, h3, h4, h5, h6] = HUMIDITY_SETS[set];
   return [
     [0x60],
     [...littleEndian(BOSCH), 0, h1],
     [...littleEndian([h2]), h3, (h4 >> 4) & 255, (h4 & 15) | ((h5 & 15) << 4), (h5 >> 4) & 255, h6 & 255],
-    [...twentyBits(415148), ...twentyBits(temperature), humidity >> 8, humidity & 255],
+    [...twentyBits(pressure), ...twentyBits(temperature), humidity >> 8, humidity & 255],
   ];
 }
 
@@ -94,6 +105,11 @@ function byIntegers([temperature, humidity, set]) {
   return [((fine * 5 + 128) >> 8) / 100, (Math.max(0, Math.min(419430400, bent)) >> 12) / 1024];
 }
 
+/** A sound reading in which one of the three blocks reads as `byte` from `start` on. */
+const bmeStuck = (block, byte, start = 0) =>
+  bmeAnswers(SAMPLES[0]).map((bytes, index) => (index === block ? bytes.fill(byte, start) : bytes));
+const [FIRST, SECOND, DATA] = [1, 2, 3];
+
 /** By name: a driver, and for each of its readings what the chip answers, in order. */
 const CASES = {
   table: ['createDs18b20', MAXIM_TABLE.map(([word]) => [scratchpad(word)])],
@@ -102,14 +118,56 @@ const CASES = {
     'createDs18b20',
     [[DAMAGED, DAMAGED], [Array(9).fill(0)], Array(2).fill(Array(9).fill(255)), [scratchpad(0x0550, 0x0c)]],
   ],
+  impossibleDs: ['createDs18b20', [0x07ff, 0x07d1, 0xfc8f].map((word) => [scratchpad(word)])],
+  ds18s20: ['createDs18b20', [...DS18S20_TABLE, [0x00aa, 12], [0x00ff, 1]].map((row) => [ds18s20Pad(row)])],
+  blankBme: [
+    'createBme280',
+    [0, 255].flatMap((byte) => [bmeStuck(FIRST, byte), bmeStuck(FIRST, byte, 6), bmeStuck(SECOND, byte)]),
+  ],
+  impossibleBme: [
+    'createBme280',
+    [
+      bmeStuck(DATA, 0),
+      bmeStuck(DATA, 255),
+      // -41 and 86 °C, then 1,120 and 280 hPa.
+      ...[
+        [311000, 30000, 0],
+        [716000, 30000, 0, 470000],
+        [519888, 30000, 0, 350000],
+        [519888, 30000, 0, 840000],
+      ].map(bmeAnswers),
+    ],
+  ],
+  partBme: [
+    'createBme280',
+    [
+      bmeAnswers([519888, 0x8000, 0]),
+      bmeStuck(DATA, 0, 6),
+      bmeStuck(DATA, 255, 6),
+      bmeAnswers([519888, 30000, 0, 0x80000]),
+    ],
+  ],
   bme: ['createBme280', SAMPLES.map(bmeAnswers)],
   badBme: ['createBme280', [[[0x58]], bmeAnswers([0x80000, 0x8000, 0])]],
   beef: ['createSht3x', [[[0xbe, 0xef, 0x92, 0xbe, 0xef, 0x92]], [[0xbe, 0xef, 0x92, 0xbe, 0xef, 0x93]]]],
-  sht: ['createSht3x', [0, 0x3333, 0x6666, 0xffff].map((word) => [[word, word].flatMap(withSensirionCrc)])],
+  sht: [
+    'createSht3x',
+    [
+      [0x0751, 0],
+      [0x3333, 0x3333],
+      [0x6666, 0x6666],
+      [0xf8ae, 0xffff],
+    ].map((words) => [words.flatMap(withSensirionCrc)]),
+  ],
+  impossibleSht: [
+    'createSht3x',
+    [0, 0x0750, 0xf8af, 0xffff].map((word) => [[word, word].flatMap(withSensirionCrc)]),
+  ],
 };
 
 const PROGRAM = `
   ${['Ds18b20', 'Bme280', 'Sht3x'].map((name) => `import { create${name} } from ${JSON.stringify(join(packageRoot, `firmware/devices/${name.toLowerCase()}.ts`))};`).join('\n')}
+  import { createAdcSensor } from ${JSON.stringify(join(packageRoot, 'firmware/devices/adc.ts'))};
   function measure(driver, answers) {
     const open = () => (bytes, count) => new Uint8Array(count ? answers.shift() : 0);
     const device = driver({ i2c: open, oneWire: open }, { pin: 4 });
@@ -125,7 +183,9 @@ const PROGRAM = `
       ([driver, readings]) =>
         `print(JSON.stringify(${JSON.stringify(readings)}.map((answers) => measure(${driver}, answers))));`,
     )
-    .join('\n')}`;
+    .join('\n')}
+  print(JSON.stringify([[0, 0], [1, 1], [0.5, -1 / 4096], [NaN, 0.5]].map((shares) =>
+    createAdcSensor({ adc: { read: () => shares.shift() } }, { pin: 34, samples: 2 }).read())));`;
 
 const near = (values, digits) => values.map((value) => expect.closeTo(value, digits));
 
@@ -133,7 +193,9 @@ function suite(run) {
   let got;
   beforeAll(async () => {
     const lines = await run();
-    got = Object.fromEntries(Object.keys(CASES).map((name, index) => [name, JSON.parse(lines[index])]));
+    got = Object.fromEntries(
+      [...Object.keys(CASES), 'adc'].map((name, index) => [name, JSON.parse(lines[index])]),
+    );
   }, 60_000);
 
   it("a DS18B20 gives every row of Maxim's table", () => {
@@ -144,6 +206,28 @@ function suite(run) {
 
   it('a DS18B20 fails when damaged, shorted, silent or just powered', () => {
     expect(got.badDs).toEqual([...Array(3).fill('DS18B20: bad CRC'), 'DS18B20: lost power']);
+  });
+
+  it('a DS18B20 fails at 127.94 °C, and one step beyond either end of its range', () => {
+    expect(got.impossibleDs).toEqual(Array(3).fill('DS18B20: out of range'));
+  });
+
+  it('a DS18S20 gives its temperature, and fails when just powered or out of range', () => {
+    expect(got.ds18s20).toEqual([
+      ...DS18S20_TABLE.map((row) => [row[2]]),
+      'DS18B20: lost power',
+      'DS18B20: out of range',
+    ]);
+  });
+
+  it('a BME280 fails with blank calibration, or outside its range', () => {
+    expect(got.blankBme).toEqual(Array(6).fill('BME280: no calibration'));
+    expect(got.impossibleBme).toEqual(Array(6).fill('BME280: out of range'));
+  });
+
+  it('a BME280 fails only the value that it skipped', () => {
+    const [celsius, percent, hectopascals] = got.bme[0];
+    expect(got.partBme).toEqual([...Array(3).fill([celsius, null, hectopascals]), [celsius, percent, null]]);
   });
 
   it("a BME280 gives Bosch's 25.08 °C and 1006.53 hPa", () => {
@@ -162,17 +246,22 @@ function suite(run) {
     expect(got.badBme).toEqual(['not a BME280', 'BME280: no measurement']);
   });
 
+  it('an analogue input spans its converter, and fails with any one sample', () => {
+    expect(got.adc).toEqual([[0], [4095], [null], [null]]);
+  });
+
   it("an SHT3x accepts Sensirion's CRC of 0xBEEF, and not another", () => {
     expect(got.beef).toEqual([near([85.52, 74.58], 2), 'SHT3x: bad CRC']);
   });
 
-  it('an SHT3x spans -45 to 130 °C and 0 to 100%', () => {
+  it('an SHT3x spans -40 to 125 °C and 0 to 100%, and fails beyond', () => {
+    expect(got.impossibleSht).toEqual(Array(4).fill('SHT3x: out of range'));
     expect(got.sht).toEqual(
       [
-        [-45, 0],
+        [-45 + (175 * 0x0751) / 0xffff, 0],
         [-10, 20],
         [25, 40],
-        [130, 100],
+        [-45 + (175 * 0xf8ae) / 0xffff, 100],
       ].map((values) => near(values, 6)),
     );
   });

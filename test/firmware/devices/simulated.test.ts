@@ -125,6 +125,32 @@ function suite(engine) {
     expect(Object.keys(latest[node])).toHaveLength(entities(node).length);
   });
 
+  const ALL_OUT = ['out temperature', 'out humidity', 'out pressure'];
+  it.each([
+    ['stuckLow', 'stuckLow', [...ALL_OUT, 'in temperature', 'in humidity']],
+    ['stuckHigh', 'stuckHigh', [...ALL_OUT, 'in temperature', 'in humidity']],
+    ['runaway', 'runaway', [...ALL_OUT, 'in temperature', 'in humidity']],
+    ['zeroCalibration', undefined, ALL_OUT],
+    ['erasedCalibration', undefined, ALL_OUT],
+    ['bmp280', undefined, ALL_OUT],
+    ['skippedPressure', undefined, ['out pressure']],
+    ['skippedHumidity', undefined, ['out humidity']],
+  ])('reports what a BME280 with %s and an SHT3x with %s cannot know as failed', (bme280, sht3x, names) => {
+    const { faults } = simulation.board(WEATHER).buses;
+    faults.set('out', bme280).set('in', sht3x);
+    const values = read(WEATHER);
+    faults.clear();
+    expect(Object.keys(values).filter((name) => values[name] === null)).toEqual(names);
+  });
+
+  it('fails a DS18B20 whose conversion failed, and reads a DS18S20 beside it', () => {
+    const { faults } = simulation.board(POND).buses;
+    faults.set('top', 'failedConversion').set('deep', 'ds18s20');
+    const values = read(POND);
+    faults.clear();
+    expect(values).toEqual({ top: null, deep: celsius(POND, 4, 1) });
+  });
+
   it('counts pulses but not bounces, and keeps the count in one record', () => {
     for (const forMs of [200, 2, 200, 200, 2]) {
       simulation.apply({ kind: 'press', node: BOILER, pin: RAIN_PIN, forMs });
@@ -155,4 +181,11 @@ it('a count carries into its high channel', () => {
   for (let edge = 0; edge < 2 * 70_001; edge++) onChange(edge % 2 === 1);
   expect(counter.read()).toEqual([2, 4465]);
   expect(decodeChannels(entities(BOILER), 4, counter.read())[0][1]).toBe(17_500.25);
+});
+
+it("a DS18S20's address is accepted", () => {
+  const { nodes } = parseNetwork(`nodes:
+  - { id: 1, role: coordinator }
+  - { id: 2, role: fixed, sensors: [{ type: ds18b20, address: '10-B0-15-16-03-08-00-F1' }] }`);
+  expect(nodes[1].devices[0].options.rom).toEqual([0x10, 0xb0, 0x15, 0x16, 3, 8, 0, 0xf1]);
 });

@@ -10,11 +10,34 @@ export interface SensorChip {
 
 export type Level = () => number;
 
-const celsius = (level: Level): number => 5 + 30 * level();
+/** What can be wrong with a chip that still answers. A chip ignores those that are not its own. */
+export type SensorFault =
+  // Any chip: every bit that it sends reads the same, or its thermometer gives `RUNAWAY_CELSIUS`.
+  | 'stuckLow'
+  | 'stuckHigh'
+  | 'runaway'
+  // In a DS18B20's place.
+  | 'failedConversion'
+  | 'ds18s20'
+  // In a BME280's place.
+  | 'zeroCalibration'
+  | 'erasedCalibration'
+  | 'skippedPressure'
+  | 'skippedHumidity'
+  | 'bmp280';
+export type Fault = () => SensorFault | undefined;
+
+/** Above every chip's range, but within what its registers can hold. */
+const RUNAWAY_CELSIUS = 127;
+const FAILED_CONVERSION = 0x07ff;
+const NO_FAULT: Fault = () => undefined;
+
+const celsius = (level: Level, fault: Fault): number =>
+  fault() === 'runaway' ? RUNAWAY_CELSIUS : 5 + 30 * level();
 const littleEndian = (words: number[]): number[] => words.flatMap((word) => [word & 255, (word >> 8) & 255]);
 
 /** It is given only the command that follows its selection. */
-export function createDs18b20Chip(level: Level): SensorChip {
+export function createDs18b20Chip(level: Level, fault = NO_FAULT): SensorChip {
   let readyMicros = Infinity;
   let hasConverted = false;
   return {
@@ -23,22 +46,22 @@ export function createDs18b20Chip(level: Level): SensorChip {
       if (command === 0x44) readyMicros = nowMicros + 750_000;
     },
     read() {
-      const sixteenths = hasConverted ? Math.round(16 * celsius(level)) : 0x0550;
-      const pad = [
-        ...littleEndian([sixteenths]),
-        0x4b,
-        0x46,
-        0x7f,
-        0xff,
-        hasConverted ? 16 - (sixteenths & 15) : 0x0c,
-        0x10,
-      ];
+      const converted =
+        fault() === 'failedConversion' ? FAILED_CONVERSION : Math.round(16 * celsius(level, fault));
+      const sixteenths = hasConverted ? converted : 0x0550;
+      // A DS18S20 rounds to half degrees, and its count says how far that is from the truth.
+      const halves = Math.round(sixteenths / 8);
+      const [word, configuration, countRemain] =
+        fault() === 'ds18s20'
+          ? [halves, 0xff, 16 * (halves >> 1) + 12 - sixteenths]
+          : [sixteenths, 0x7f, hasConverted ? 16 - (sixteenths & 15) : 0x0c];
+      const pad = [...littleEndian([word]), 0x4b, 0x46, configuration, 0xff, countRemain, 0x10];
       return [...pad, oneWireCrc(pad)];
     },
   };
 }
 
-export function createSht3xChip(level: Level): SensorChip {
+export function createSht3xChip(level: Level, fault = NO_FAULT): SensorChip {
   let readyMicros = Infinity;
   return {
     write([command], nowMicros) {
@@ -47,7 +70,7 @@ export function createSht3xChip(level: Level): SensorChip {
     read(_count, nowMicros) {
       if (nowMicros < readyMicros) return undefined;
       readyMicros = Infinity;
-      const words = [(celsius(level) + 45) / 175, 0.85 - 0.6 * level()].map((share) =>
+      const words = [(celsius(level, fault) + 45) / 175, 0.85 - 0.6 * level()].map((share) =>
         Math.round(share * 0xffff),
       );
       return words.flatMap((word) => [word >> 8, word & 255, sensirionCrc(word)]);
@@ -65,23 +88,32 @@ export const BME280_CALIBRATION = {
   second: [...littleEndian([362]), 0, 0x13, 0x29, 0x03, 30],
 };
 
-export function createBme280Chip(level: Level): SensorChip {
+export function createBme280Chip(level: Level, fault = NO_FAULT): SensorChip {
   const registers = new Uint8Array(256);
   let pointer = 0;
   let readyMicros = Infinity;
-  registers.set(BME280_CALIBRATION.first, 0x88);
-  registers.set(BME280_CALIBRATION.second, 0xe1);
   registers.set([0x80, 0, 0, 0x80, 0, 0, 0x80, 0], 0xf7);
-  registers[0xd0] = 0x60;
+
+  function loadIdentity(): void {
+    const stored = (byte: number): number =>
+      fault() === 'zeroCalibration' ? 0 : fault() === 'erasedCalibration' ? 255 : byte;
+    registers.set(BME280_CALIBRATION.first.map(stored), 0x88);
+    registers.set(BME280_CALIBRATION.second.map(stored), 0xe1);
+    registers[0xd0] = fault() === 'bmp280' ? 0x58 : 0x60;
+  }
 
   function measure(): void {
-    const samples = [410_000 + 8000 * level(), 519_888 + 3190 * (celsius(level) - 25.08)].map(Math.round);
+    const samples = [410_000 + 8000 * level(), 519_888 + 3190 * (celsius(level, fault) - 25.08)].map(
+      Math.round,
+    );
+    if (fault() === 'skippedPressure') samples[0] = 0x80000;
     registers.set(
       samples.flatMap((sample) => [sample >> 12, sample >> 4, sample << 4]),
       0xf7,
     );
-    const humidity = Math.round(34_000 - 9000 * level());
-    if (registers[0xf2] & 7) registers.set([humidity >> 8, humidity], 0xfd);
+    const measuresHumidity = registers[0xf2] & 7 && fault() !== 'skippedHumidity';
+    const humidity = measuresHumidity ? Math.round(34_000 - 9000 * level()) : 0x8000;
+    registers.set([humidity >> 8, humidity], 0xfd);
     readyMicros = Infinity;
   }
 
@@ -94,6 +126,7 @@ export function createBme280Chip(level: Level): SensorChip {
       }
     },
     read(count, nowMicros) {
+      loadIdentity();
       if (nowMicros >= readyMicros) measure();
       return [...registers.subarray(pointer, pointer + count)];
     },

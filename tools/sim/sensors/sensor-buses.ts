@@ -4,11 +4,13 @@ import {
   createBme280Chip,
   createDs18b20Chip,
   createSht3xChip,
+  type Fault,
   type Level,
   type SensorChip,
+  type SensorFault,
 } from './chips.ts';
 
-const MODELS: Partial<Record<Device['type'], (level: Level) => SensorChip>> = {
+const MODELS: Partial<Record<Device['type'], (level: Level, fault: Fault) => SensorChip>> = {
   ds18b20: createDs18b20Chip,
   sht3x: createSht3xChip,
   bme280: createBme280Chip,
@@ -21,10 +23,18 @@ interface Surroundings {
   level(pin: number): number;
 }
 
+function behindItsWire(chip: SensorChip, fault: Fault): SensorChip {
+  const sensed = (byte: number): number =>
+    fault() === 'stuckLow' ? 0 : fault() === 'stuckHigh' ? 255 : byte;
+  return { ...chip, read: (count, nowMicros) => chip.read(count, nowMicros)?.map(sensed) };
+}
+
 /** The chips that a node's network file lists, wired as it says. */
 export class SimulatedBuses implements SensorBuses {
   /** The names of sensors that are unplugged. */
   readonly unplugged = new Set<string>();
+  /** By the sensor's name. */
+  readonly faults = new Map<string, SensorFault>();
   /** The share of time for which each dimmed pin is high. */
   readonly pwmShares = new Map<number, number>();
   private readonly chips = new Map<Device, SensorChip>();
@@ -75,11 +85,11 @@ export class SimulatedBuses implements SensorBuses {
         (powerPin !== undefined && !this.around.isHigh(powerPin))
       )
         return [];
-      if (!this.chips.has(device))
-        this.chips.set(
-          device,
-          model(() => this.around.level(device.pin + 256 * this.devices.indexOf(device))),
-        );
+      if (!this.chips.has(device)) {
+        const level: Level = () => this.around.level(device.pin + 256 * this.devices.indexOf(device));
+        const fault: Fault = () => this.faults.get(device.name);
+        this.chips.set(device, behindItsWire(model(level, fault), fault));
+      }
       return [this.chips.get(device)!];
     });
   }
