@@ -5,9 +5,11 @@ import { settingsFiles } from '../build/settings-files.ts';
 import { checkStorageBudget, STORAGE_BUDGET_BYTES, storageBytes } from '../build/storage-size.ts';
 import { loadOrCreateKey } from '../network/key-file.ts';
 import { loadNetwork } from '../network/load.ts';
+import { radioWarnings } from '../network/radio-warnings.ts';
 
 async function build(networkPath: string, options: { out: string }): Promise<void> {
   const network = loadNetwork(networkPath);
+  for (const warning of radioWarnings(network)) console.error(`Warning: ${warning}`);
   // The compiler takes most of a second to load, which other commands should not pay.
   const { buildCodeFiles } = await import('../build/code-files.ts');
   const codeFiles = await buildCodeFiles(network);

@@ -1,19 +1,40 @@
-import { mkdirSync } from 'node:fs';
+import { existsSync, mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Command } from 'commander';
+import type { BoardName } from '../../hal/boards/index.ts';
 import { schemaReference } from '../network/json-schema.ts';
 import { createExclusively, loadOrCreateKey } from '../network/key-file.ts';
+import { LORA_REGIONS, REGION_NAMES, type RegionName } from '../network/regions.ts';
 import { UserError } from '../user-error.ts';
+import { askRegion, parseRegion } from './region-choice.ts';
 
-const TEMPLATE = `# A Hearthmesh network. docs/network-file.md describes every key.
+function boardAndRadio(region: RegionName | undefined): string {
+  const board = (name: BoardName): string =>
+    `board: ${name} # docs/hardware.md lists the others; a node may name its own`;
+  if (region === '2.4GHz') {
+    return `${board('devkit-nrf24')}
+
+radio:
+  region: 2.4GHz
+  dataRate: 250 # kbps; 1000 and 2000 reach less far`;
+  }
+  const regionLine = region
+    ? `region: ${region} # one of ${LORA_REGIONS.join(', ')}; sets a legal frequency, bandwidth and power`
+    : `# region: EU868 # choose yours before you flash: one of ${LORA_REGIONS.join(', ')}`;
+  return `${board('lilygo-lora32')}
+
+radio:
+  ${regionLine}
+  spreadingFactor: 7 # 7 to 12; each step reaches further and about doubles the time on air`;
+}
+
+const template = (
+  region: RegionName | undefined,
+): string => `# A Hearthmesh network. docs/network-file.md describes every key.
 version: 1
 name: home
 protocol: psr # routes through mains-powered nodes wherever it can
-board: lilygo-lora32 # docs/hardware.md lists the others; a node may name its own
-
-radio:
-  region: EU868 # or EU433, US915, AU915; sets a legal frequency, bandwidth and power
-  spreadingFactor: 7 # 7 to 12; each step reaches further and about doubles the time on air
+${boardAndRadio(region)}
 
 # Roles: coordinator (one, plugged into the computer), fixed (mains),
 # user (rechargeable, carried around) and battery (relays only when nothing else can).
@@ -25,7 +46,7 @@ nodes:
 
   - id: 3
     name: bedroom
-    role: battery # a LilyGO lasts only days on one: "check" says how many
+    role: battery # this board lasts only days on one: "check" says how many
     chemistry: li-ion
     reportEvery: 10m
     position: [7, 5]
@@ -48,9 +69,12 @@ simulation:
   #   - { at: 3h, powerOn: kitchen }
 `;
 
-function init(path: string): void {
+async function init(path: string, options: { region?: string }): Promise<void> {
+  let region = options.region === undefined ? undefined : parseRegion(options.region);
+  if (!region && process.stdin.isTTY && process.stdout.isTTY && !existsSync(path))
+    region = await askRegion(process.stdin, process.stdout);
   mkdirSync(dirname(path), { recursive: true });
-  const text = `# yaml-language-server: $schema=${schemaReference(path)}\n${TEMPLATE}`;
+  const text = `# yaml-language-server: $schema=${schemaReference(path)}\n${template(region)}`;
   if (!createExclusively(path, text)) {
     throw new UserError(
       `${path} already exists, and is left as it is. Name another file: hearthmesh init FILE`,
@@ -63,6 +87,7 @@ function init(path: string): void {
       ? `Wrote ${keyPath}, the network's secret key. Git ignores it, so back it up yourself.`
       : `Kept the key that was already in ${keyPath}.`,
   );
+  if (!region) console.log(`No region was chosen. Set "region" in ${path} before you flash a board.`);
   const argument = /^[\w./\\:-]+$/.test(path) ? path : `"${path}"`;
   console.log(
     `Describe your nodes in the network file, then run:\n  hearthmesh check ${argument}\n  hearthmesh sim ${argument}`,
@@ -74,5 +99,6 @@ export function registerInit(program: Command): void {
     .command('init')
     .description('write a commented network file and a fresh key')
     .argument('[file]', 'the network file to create', 'network.yaml')
+    .option('--region <name>', `whose radio rules apply: ${REGION_NAMES.join(', ')}; a terminal is asked`)
     .action(init);
 }

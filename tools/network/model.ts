@@ -7,6 +7,7 @@ import type { Building, Place } from './path-loss.ts';
 import type { Binding } from './bindings.ts';
 import type { Device } from './device-types.ts';
 import type { SimulationEvent } from './events.ts';
+import type { RegionName } from './regions.ts';
 
 export type Role = 'coordinator' | 'fixed' | 'user' | 'battery';
 export const PROTOCOLS = ['psr', 'flood', 'manet', 'shr-m', 'shr-p', 'shr', 'shr-r'] as const;
@@ -14,7 +15,9 @@ export type Protocol = (typeof PROTOCOLS)[number];
 
 export interface NetworkRadio {
   chip: Chip;
-  region: string;
+  region: RegionName;
+  /** The file names none. */
+  isRegionAssumed?: boolean;
   settings: RadioSettings;
   /** The share of any sliding hour that one node may transmit, from 0 to 1. */
   dutyCycle: number;

@@ -3,7 +3,7 @@ import { isNrf24 } from '../../hal/drivers/airtime.ts';
 import type { LoraSettings, Nrf24Settings, RadioSettings } from '../../hal/radio.ts';
 import type { NetworkRadio } from './model.ts';
 import type { Report } from './problems.ts';
-import { type Region, REGIONS, type SubBand } from './regions.ts';
+import { LORA_REGIONS, type Region, type RegionName, REGIONS, type SubBand } from './regions.ts';
 import type { NetworkFile } from './schema.ts';
 
 type Entry = NetworkFile['radio'];
@@ -33,7 +33,7 @@ export function frequencyHz(settings: RadioSettings): number {
   return isNrf24(settings) ? (NRF24_BASE_MHZ + settings.channel) * 1e6 : settings.frequencyHz;
 }
 
-function bandwidthHz(settings: RadioSettings): number {
+export function bandwidthHz(settings: RadioSettings): number {
   return isNrf24(settings) ? Math.max(1000, settings.dataRateKbps) * 1000 : settings.bandwidthHz;
 }
 
@@ -44,7 +44,15 @@ export function describeModulation(settings: RadioSettings): string {
   return `${frequencyHz(settings) / 1e6} MHz, ${rate}, ${settings.powerDbm} dBm`;
 }
 
-const toHz = (megahertz: number): number => Math.round(megahertz * 1e6);
+export const toHz = (megahertz: number): number => Math.round(megahertz * 1e6);
+
+/** The one that holds the whole channel. */
+export function subBandOf(region: RegionName, settings: RadioSettings): SubBand | undefined {
+  const [centreHz, widthHz] = [frequencyHz(settings), bandwidthHz(settings)];
+  return REGIONS[region].subBands.find(
+    ({ fromMHz, toMHz }) => centreHz - widthHz / 2 >= toHz(fromMHz) && centreHz + widthHz / 2 <= toHz(toMHz),
+  );
+}
 
 function refuseKeys(radio: Entry, keys: (keyof Entry)[], chip: Chip, report: Report): void {
   for (const key of keys)
@@ -111,18 +119,16 @@ export function resolveRadio(radio: Entry, chips: Chip[], report: Report): Netwo
   const isLora = chip !== 'nrf24l01';
   let { region: name = isLora ? 'EU868' : '2.4GHz' } = radio;
   if (isLora === (name === '2.4GHz')) {
-    const cure = isLora ? 'Write one of EU868, EU433, US915, AU915.' : 'Write 2.4GHz, or take the line out.';
+    const cure = isLora ? `Write one of ${LORA_REGIONS.join(', ')}.` : 'Write 2.4GHz, or take the line out.';
     report(['radio', 'region'], `the ${chip} does not work in ${name}. ${cure}`);
     name = isLora ? 'EU868' : '2.4GHz';
   }
   const region: Region = REGIONS[name];
   if (!isLora) refuseKeys(radio, ['spreadingFactor', 'bandwidth', 'codingRate'], chip, report);
   const settings = isLora ? loraSettings(radio, region, chip, report) : nrf24Settings(radio, region, report);
-  const [centreHz, widthHz] = [frequencyHz(settings), bandwidthHz(settings)];
-  const band = region.subBands.find(
-    ({ fromMHz, toMHz }) => centreHz - widthHz / 2 >= toHz(fromMHz) && centreHz + widthHz / 2 <= toHz(toMHz),
-  );
+  const band = subBandOf(name, settings);
   if (!band) {
+    const [centreHz, widthHz] = [frequencyHz(settings), bandwidthHz(settings)];
     const bands = region.subBands.map(({ fromMHz, toMHz }) => `${fromMHz}-${toMHz}`).join(', ');
     report(
       [
@@ -134,5 +140,11 @@ export function resolveRadio(radio: Entry, chips: Chip[], report: Report): Netwo
     );
   }
   checkPower(settings, band, chips, report);
-  return { chip, region: name, settings, dutyCycle: band?.dutyCycle ?? 0 };
+  return {
+    chip,
+    region: name,
+    isRegionAssumed: radio.region === undefined,
+    settings,
+    dutyCycle: band?.dutyCycle ?? 0,
+  };
 }

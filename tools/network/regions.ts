@@ -48,3 +48,8 @@ export const REGIONS = {
     subBands: [{ fromMHz: 2400, toMHz: 2483.5, dutyCycle: 1, maxPowerDbm: 10 }],
   },
 } satisfies Record<string, Region>;
+
+export type RegionName = keyof typeof REGIONS;
+
+export const REGION_NAMES = Object.keys(REGIONS) as RegionName[];
+export const LORA_REGIONS = REGION_NAMES.filter((name) => name !== '2.4GHz');

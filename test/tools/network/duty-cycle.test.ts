@@ -17,7 +17,7 @@ function text(pairs, reportEvery, { spreadingFactor = 7, protocol = 'psr', event
   const nodes = [...new Set(links.flatMap(({ between }) => between))].map((id) =>
     id === 1 ? { id, role: 'coordinator' } : { id, role: 'fixed', reportEvery, sensors },
   );
-  const radio = { frequency: 868.1, spreadingFactor };
+  const radio = { region: 'EU868', frequency: 868.1, spreadingFactor };
   return JSON.stringify({ protocol, radio, nodes, simulation: { links, events } });
 }
 const network = (...description) => parseNetwork(text(...description));

@@ -8,7 +8,7 @@ import { warningsFor } from '../../../tools/network/warnings.ts';
 function network(roles, links, reportEvery = '5m', nodeKeys = {}) {
   const nodes = ['coordinator', ...roles].map((role, at) => ({ id: at + 1, role, reportEvery, ...nodeKeys }));
   const simulation = { links: links.map(([a, b, delivery = 1]) => ({ between: [a, b], delivery })) };
-  return parseNetwork(JSON.stringify({ nodes, simulation }));
+  return parseNetwork(JSON.stringify({ radio: { region: 'EU868' }, nodes, simulation }));
 }
 const lastRoute = (mesh) =>
   forecast(mesh)
