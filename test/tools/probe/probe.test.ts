@@ -103,7 +103,13 @@ test.each([
 });
 
 test.each([
-  ['too full', (board) => (board.storage.trashBytes = board.storage.getStats().freeBytes - 300)],
+  [
+    'too full',
+    ({ storage }) => {
+      storage.write('log', 'x'.repeat(storage.getStats().freeBytes - 300));
+      storage.erase('log');
+    },
+  ],
   ['did not go to sleep', (board) => (board.storage.write = () => false)],
   ['not heard after', (board) => (board.usbReturnsMs = 6000)],
   ['not heard after', (board) => (board.onSleep = () => board.powerCycle())],
