@@ -25,14 +25,14 @@ nodes:
     reportEvery: 5m
     position: [8, 2]
     outputs:
-      - { type: relay, name: light, pin: D25, atPowerOn: off }
+      - { type: relay, name: light, pin: D32, atPowerOn: off }
   - id: 3
     name: living-room
     role: fixed
     reportEvery: 5m
     position: [2, 7]
     sensors: [{ type: bme280, name: air }]
-    outputs: [{ type: dimmer, name: lamp }]
+    outputs: [{ type: dimmer, name: lamp, pin: D32 }]
   - { id: 4, name: kitchen, role: fixed, reportEvery: 2m, position: [11, 6] }
   - id: 5
     name: front-door
@@ -89,13 +89,13 @@ nodes:
     sensors:
       - { type: adc, name: soil-moisture, pin: D36, range: [0, 100], unit: '%', decimals: 0, class: moisture }
     outputs:
-      - { type: relay, name: pump }
+      - { type: relay, name: pump, pin: D32 }
   - id: 14
     name: pond
     role: battery
     reportEvery: 10m
     position: [78, 8]
-    sensors: [{ type: ds18b20, name: water, powerPin: D25 }]
+    sensors: [{ type: ds18b20, name: water, powerPin: D32 }]
   # Behind the orchard wall no powered node reaches the gate, so the pond relays for it.
   - { id: 15, name: orchard-gate, role: battery, reportEvery: 10m, position: [104, 4] }
 

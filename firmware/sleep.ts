@@ -1,6 +1,7 @@
 import type { DeepSleep, Hal, Timer } from '../hal/hal.ts';
 import { fromCheckedText, toCheckedText } from '../protocols/checked-text.ts';
 import type { Table } from '../protocols/context.ts';
+import { COUNTER_FLOOR_FILE } from '../protocols/link/frame-counter.ts';
 import type { Node } from './firmware.ts';
 
 export const SLEEP_FILE = 'hm.sleep';
@@ -30,6 +31,17 @@ type Snapshot = [
 
 const bytesOf = (table: Table): Uint8Array => new Uint8Array(table.buffer);
 
+/** A snapshot serves once, for the program that wrote it, and only straight after its sleep. */
+function takeSnapshot(hal: Hal, power: DeepSleep): Snapshot | undefined {
+  const storage = hal.storage;
+  // The counter floor is there only until a newly flashed program has started.
+  const text = power.hasSlept && !storage.read(COUNTER_FLOOR_FILE) && storage.read(SLEEP_FILE);
+  const snapshot = (text && fromCheckedText(hal.system.checksum, text)) as Snapshot | undefined;
+  // `load()` starts the program again with the same cause of waking, and old counters must not come back.
+  storage.erase(SLEEP_FILE);
+  return snapshot && snapshot[0] === SLEEP_VERSION ? snapshot : undefined;
+}
+
 /**
  * Puts a node to sleep whenever no brief timer is running, until its next alarm. It gives the node a clock
  * that runs on through deep sleep, and carries what the layers `retain` across it in one Storage write.
@@ -39,10 +51,7 @@ export function manageSleep(node: Node): void {
   const boardClock = hal.clock;
   const power = hal.power!.keepsRam ? undefined : (hal.power as DeepSleep);
   const system = hal.system;
-  // After any other kind of boot the snapshot is older than what the node has done since.
-  const text = power && power.hasSlept && hal.storage.read(SLEEP_FILE);
-  let before = (text && fromCheckedText(system.checksum, text)) as Snapshot | undefined;
-  if (before && before[0] !== SLEEP_VERSION) before = undefined;
+  let before = power && takeSnapshot(hal, power);
   const offsetMs = before ? before[1] + power!.sleepClockMs() - before[2] - boardClock.now() : 0;
   const now = (): number => boardClock.now() + offsetMs;
   // Learnt, so that the node is up when its alarm is due. A pin wakes it early and teaches nothing.

@@ -23,6 +23,9 @@ export interface Sx1262Wiring {
   dcDc: boolean;
 }
 
+/** Clears and then sets bits of a processor register. */
+export type RegisterEdit = [address: number, clear: number, set: number];
+
 /** What a node's HAL must know about its board. */
 export interface Wiring {
   radioPins: RadioPins;
@@ -31,8 +34,13 @@ export interface Wiring {
   batteryPin?: number;
   /** The supply voltage at which `batteryPin` reads full scale, divider and calibration included. */
   batteryFullScaleMillivolts?: number;
+  /** `batteryPin` is pulled up at boot, and the divider's capacitor takes this long to recover. */
+  batterySettleMs?: number;
   /** Held low while awake: on a Heltec v2 it connects the battery divider. */
   vextPin?: number;
   /** The input that ends a deep sleep. */
   wakePin?: number;
+  /** What Espruino leaves undone around a deep sleep: see boards/sleep-pads.ts. */
+  beforeSleep?: RegisterEdit[];
+  afterSleep?: RegisterEdit[];
 }

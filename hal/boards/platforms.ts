@@ -1,12 +1,30 @@
+export interface FlashMemory {
+  pageBytes: number;
+  eraseMs: number;
+  writeMicrosPerByte: number;
+  /** Paid for every file, live or replaced, that lies before the one that is looked for. */
+  headerReadMicros: number;
+  eraseCycles: number;
+}
+
+/** An idle interpreter waits in whole ticks until its next timer, or this long. A pin does not end the wait. */
+export interface IdleWait {
+  tickMs: number;
+  longestMs: number;
+}
+
 /** What a processor family, and Espruino's build for it, can do. From Espruino's boards/*.py and its ports. */
 export interface Platform {
   /** `process.env.BOARD` of the builds that fit. */
   espruinoBoards: string[];
   variableBlocks: number;
   storageBytes: number;
-  flash: { pageBytes: number; eraseMs: number; writeMicrosPerByte: number; eraseCycles: number };
+  flash: FlashMemory;
   /** Whether it sleeps between timers with its RAM kept. Otherwise it must reboot to sleep. */
   keepsRam: boolean;
+  idleWait?: IdleWait;
+  /** Espruino 2v29 refuses every pin as the end of a deep sleep. */
+  refusesWakePins?: boolean;
   // Each list is in the order in which free pins are handed out. None holds a pin that can stop the boot.
   adcPins: number[];
   /** With a pull-up, and accepted by `setWatch`. */
@@ -18,17 +36,32 @@ export interface Platform {
   wakePins: number[];
   /** Why a pin is in fewer lists than one might expect. */
   pinLimits: Record<number, string>;
+  // Network files rely on the lists above, so pins with these faults stay in them, and `check` warns.
+  /** Pulled up from each boot or `reset()` until the firmware sets them. */
+  pulledUpAtBoot?: number[];
+  /** Carries the boot messages. */
+  drivenAtBoot?: number[];
+  /** Espruino 2v29 accepts these and then does nothing with them. */
+  deadPins?: number[];
 }
 
 const because = (reason: string, pins: number[]): Record<number, string> =>
   Object.fromEntries(pins.map((pin) => [pin, reason]));
 
-/** Typical figures for the serial flash chips on ESP32 modules. */
-const ESP32_FLASH = { pageBytes: 4096, eraseMs: 45, writeMicrosPerByte: 3, eraseCycles: 100_000 };
+/** Typical figures for the serial flash chips on ESP32 modules. A read stops the cache, and its time is assumed. */
+const ESP32_FLASH = {
+  pageBytes: 4096,
+  eraseMs: 45,
+  writeMicrosPerByte: 3,
+  headerReadMicros: 30,
+  eraseCycles: 100_000,
+};
 /** Assumed, also for the C3 and S3: each build takes what the heap has left. See docs/hardware.md. */
 const ESP32_BLOCKS = 3100;
 const ESP32_STORAGE_BYTES = 224 * 4096;
 const ESP32_PINS = [4, 13, 14, 15, 25, 26, 27, 32, 33, 16, 17, 21, 22, 18, 19, 23, 5];
+/** The port does this on the S3 too. */
+const PULLED_UP_BY_ESPRUINO = [12, 13, 14, 15, 18, 19, 21, 22, 25, 26, 27];
 const ESP32_DAC_PINS = [25, 26];
 const C3_PINS = [3, 1, 0, 4, 5, 6, 7, 10, 20, 21];
 const S3_PINS = [4, 5, 2, 1, 13, 14, 15, 16, 17, 18, 21, 33, 34, 38, 39, 40, 41, 42, 47, 48];
@@ -39,7 +72,8 @@ export const MOST_DIMMERS = 5;
 
 export const PLATFORMS = {
   esp32: {
-    espruinoBoards: ['ESP32', 'ESP32_IDF4'],
+    // The ESP32_IDF4 build has no AES.
+    espruinoBoards: ['ESP32'],
     variableBlocks: ESP32_BLOCKS,
     storageBytes: ESP32_STORAGE_BYTES,
     flash: ESP32_FLASH,
@@ -56,6 +90,8 @@ export const PLATFORMS = {
       ...because('gives a steady voltage in place of pulses', ESP32_DAC_PINS),
       ...because('is input-only and has no pull-up', [34, 35, 36, 37, 38, 39]),
     },
+    // The chip itself pulls up D5, which it reads at reset.
+    pulledUpAtBoot: [5, ...PULLED_UP_BY_ESPRUINO],
   },
   esp32c3: {
     espruinoBoards: ['ESP32C3_IDF4'],
@@ -63,6 +99,8 @@ export const PLATFORMS = {
     storageBytes: ESP32_STORAGE_BYTES,
     flash: ESP32_FLASH,
     keepsRam: false,
+    idleWait: { tickMs: 10, longestMs: 50 },
+    refusesWakePins: true,
     adcPins: [1, 3, 0, 4],
     inputPins: C3_PINS,
     outputPins: C3_PINS,
@@ -73,6 +111,9 @@ export const PLATFORMS = {
       ...because('belongs to the flash chip', [11, 12, 13, 14, 15, 16, 17]),
       ...because('belongs to USB', [18, 19]),
     },
+    // Espruino takes D0 for a button, and D20 and D21 are UART0's.
+    pulledUpAtBoot: [0, 20],
+    drivenAtBoot: [21],
   },
   esp32s3: {
     espruinoBoards: ['ESP32S3_IDF4'],
@@ -80,6 +121,7 @@ export const PLATFORMS = {
     storageBytes: ESP32_STORAGE_BYTES,
     flash: ESP32_FLASH,
     keepsRam: false,
+    idleWait: { tickMs: 1, longestMs: 50 },
     // Espruino's board file for the S3 declares no analogue pin.
     adcPins: [],
     inputPins: S3_PINS,
@@ -93,13 +135,15 @@ export const PLATFORMS = {
       ...because('belongs to the flash chip', [26, 27, 28, 29, 30, 31, 32]),
       ...because('belongs to the serial port', [43, 44]),
     },
+    pulledUpAtBoot: [...PULLED_UP_BY_ESPRUINO, 34, 35, 36, 37, 38, 39],
+    deadPins: [40, 41, 42, 47, 48],
   },
   nrf52: {
     // The Lite, Network and Minimal builds give this name too. Minimal has no AES, which `flash` checks for.
     espruinoBoards: ['PUCKJS'],
     variableBlocks: 2630,
     storageBytes: 10 * 4096,
-    flash: { pageBytes: 4096, eraseMs: 90, writeMicrosPerByte: 17, eraseCycles: 10_000 },
+    flash: { pageBytes: 4096, eraseMs: 90, writeMicrosPerByte: 17, headerReadMicros: 3, eraseCycles: 10_000 },
     keepsRam: true,
     adcPins: [2, 28, 29, 30, 31],
     inputPins: PUCK_PINS,

@@ -1,6 +1,7 @@
+import { COMPACTION_ROOM_MS, LONGEST_IDLE_MS, MOST_DEAD_FILES } from '../esp32-limits.ts';
 import type { Power } from '../hal.ts';
 import { POWER_ON, PROCESSOR_RESET, UNKNOWN_CAUSE } from '../reset-cause.ts';
-import type { Wiring } from '../wiring.ts';
+import type { RegisterEdit, Wiring } from '../wiring.ts';
 import type { Platform } from './hal.ts';
 
 declare const ESP32: {
@@ -13,6 +14,10 @@ declare function digitalRead(pin: number): number;
 declare function digitalWrite(pin: number, high: boolean): void;
 declare function getTime(): number;
 declare function peek32(address: number): number;
+declare function pinMode(pin: number, mode: 'input'): void;
+declare function poke32(address: number, value: number): void;
+declare function require(name: 'Storage'): { compact(): void; getStats(): { trashCount: number } };
+declare function setInterval(callback: () => void, everyMs: number): void;
 
 /** The classic ESP32's. Its low six bits are the cause; Espruino has no call for it. */
 const RTC_CNTL_RESET_STATE_REG = 0x3ff48034;
@@ -26,22 +31,43 @@ function readDivider(wiring: Wiring): number {
     : analogRead(wiring.batteryPin) * wiring.batteryFullScaleMillivolts!;
 }
 
+/** Safe only because `flash` leaves nothing erasable before the code: Espruino loses track of code that it moves. */
+function tidyStorage(): void {
+  const storage = require('Storage');
+  if (storage.getStats().trashCount >= MOST_DEAD_FILES) storage.compact();
+}
+
+function editRegisters(edits: RegisterEdit[] | undefined): void {
+  for (const [address, clear, set] of edits || []) poke32(address, (peek32(address) & ~clear) | set);
+}
+
 export function createEsp32Platform(wiring: Wiring): Platform {
   if (wiring.vextPin) digitalWrite(wiring.vextPin, false);
   return {
+    tidyStorage,
     supplyMillivolts: () => readDivider(wiring),
     resetCause: () =>
       (POWER_RESETS >> (peek32(RTC_CNTL_RESET_STATE_REG) & 63)) & 1 ? POWER_ON : PROCESSOR_RESET,
   };
 }
 
-/** The C3 and S3 keep the cause of a reset elsewhere, and reading a wrong address would crash them. */
+/** The C3 and S3. */
 export function createLaterEsp32Platform(wiring: Wiring): Platform {
-  return { supplyMillivolts: () => readDivider(wiring), resetCause: () => UNKNOWN_CAUSE };
+  setInterval(getTime, LONGEST_IDLE_MS);
+  if (wiring.batterySettleMs) {
+    // Waiting here, and not at the reading, makes it part of the boot time that a sleeping node learns.
+    const settledSeconds = getTime() + wiring.batterySettleMs / 1000;
+    pinMode(wiring.batteryPin!, 'input');
+    while (getTime() < settledSeconds);
+  }
+  // They keep the cause of a reset elsewhere, and reading a wrong address would crash them.
+  return { tidyStorage, supplyMillivolts: () => readDivider(wiring), resetCause: () => UNKNOWN_CAUSE };
 }
 
+/** Call it once the radio's chip select is high: a pin that is let go takes the level last written. */
 export function createEsp32Power(wiring: Wiring): Power {
   const cause = ESP32.getWakeupCause();
+  editRegisters(wiring.afterSleep);
   return {
     keepsRam: false,
     hasSlept: cause > 0,
@@ -49,10 +75,19 @@ export function createEsp32Power(wiring: Wiring): Power {
     // The system time is kept by the RTC, which runs on through deep sleep.
     sleepClockMs: () => Math.round(getTime() * 1000),
     deepSleep(durationMs, mayWaitForPin) {
-      const pin = wiring.wakePin;
+      const wakeAtSeconds = getTime() + durationMs / 1000;
+      const pin = mayWaitForPin ? wiring.wakePin : undefined;
+      // Read first, so that a change during the compaction ends the sleep at once.
+      const wakeLevel = pin === undefined ? 0 : 1 - digitalRead(pin);
+      if (durationMs > COMPACTION_ROOM_MS || pin !== undefined) tidyStorage();
+      editRegisters(wiring.beforeSleep);
       // Each of these calls sleeps at once, so Espruino cannot arm both a pin and the timer.
-      if (mayWaitForPin && pin !== undefined) ESP32.deepSleepExt0(pin, 1 - digitalRead(pin));
-      else ESP32.deepSleep(Math.round(durationMs) * 1000);
+      try {
+        if (pin !== undefined) return ESP32.deepSleepExt0(pin, wakeLevel);
+      } catch {
+        // On a C3, Espruino 2v29 refuses every pin.
+      }
+      ESP32.deepSleep(Math.max(1, Math.round((wakeAtSeconds - getTime()) * 1e6)));
     },
   };
 }

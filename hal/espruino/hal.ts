@@ -51,6 +51,8 @@ const SPI_BAUD = 4e6;
 export interface Platform {
   supplyMillivolts(): number;
   resetCause(): number;
+  /** Keeps Storage quick to search, where it is large enough to grow slow. */
+  tidyStorage?(): void;
 }
 
 /** The parts of the HAL that a bundle holds only if its node needs them. */
@@ -173,6 +175,7 @@ export function createEspruinoHal(
         E.kickWatchdog();
         // Every AES result leaves the free list less ordered and the next one slower to place, until a collection.
         process.memory(true);
+        if (platform.tidyStorage) platform.tidyStorage();
       },
       freeMemory: () => process.memory(true).free,
       resetCause: platform.resetCause,

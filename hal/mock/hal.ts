@@ -1,4 +1,5 @@
 import { crc32 } from 'node:zlib';
+import { LONGEST_IDLE_MS } from '../esp32-limits.ts';
 import type { Hal, Pins } from '../hal.ts';
 import type { RadioSettings } from '../radio.ts';
 import { createRandom } from '../random.ts';
@@ -7,7 +8,7 @@ import type { Wiring } from '../wiring.ts';
 import { createMockCipher } from './cipher.ts';
 import { createMockClock } from './clock.ts';
 import { debounce } from './debounce.ts';
-import { createMockPower } from './power.ts';
+import { createMockPower, tidyStorage } from './power.ts';
 import { createMockRadio } from './radio.ts';
 import type { VirtualBoard } from './virtual-board.ts';
 
@@ -63,6 +64,9 @@ export function createMockHal(
 
   const run: VirtualBoard['run'] = (delayMicros, handler) => board.run(delayMicros, () => guard(handler));
 
+  board.limitIdle(LONGEST_IDLE_MS * 1000);
+  for (let ms = 0; ms < (settings.wiring.batterySettleMs ?? 0); ms++) board.charge('busyWait');
+
   return {
     radio: createMockRadio(board, settings.radio, run),
     clock: createMockClock(() => board.uptimeMicros(), run),
@@ -86,7 +90,10 @@ export function createMockHal(
         onError = handler;
       },
       startWatchdog: (timeoutMs) => board.startWatchdog(timeoutMs * 1000),
-      feedWatchdog: () => board.feedWatchdog(),
+      feedWatchdog() {
+        board.feedWatchdog();
+        tidyStorage(board);
+      },
       freeMemory: () => FREE_BLOCKS,
       resetCause: () => (board.wasReset ? PROCESSOR_RESET : POWER_ON),
       reboot: () => board.reboot(),

@@ -1,6 +1,11 @@
+import { COMPACTION_ROOM_MS, MOST_DEAD_FILES } from '../esp32-limits.ts';
 import type { Power } from '../hal.ts';
 import type { Wiring } from '../wiring.ts';
 import type { VirtualBoard } from './virtual-board.ts';
+
+export function tidyStorage({ flash, keepsRam }: VirtualBoard): void {
+  if (!keepsRam && flash.countDeadFiles() >= MOST_DEAD_FILES) flash.compact();
+}
 
 export function createMockPower(board: VirtualBoard, { wakePin }: Wiring): Power {
   if (board.keepsRam) return { keepsRam: true };
@@ -10,8 +15,11 @@ export function createMockPower(board: VirtualBoard, { wakePin }: Wiring): Power
     wokeByPin: board.wakeCause === 'pin',
     sleepClockMs: () => Math.round(board.systemMicros() / 1000),
     deepSleep(durationMs, mayWaitForPin) {
-      if (mayWaitForPin && wakePin !== undefined) board.sleepUntil(wakePin, !board.readPin(wakePin));
-      else board.sleepFor(Math.round(durationMs) * 1000);
+      const wakeAtMicros = board.systemMicros() + Math.round(durationMs * 1000);
+      const pin = mayWaitForPin ? wakePin : undefined;
+      if (durationMs > COMPACTION_ROOM_MS || pin !== undefined) tidyStorage(board);
+      if (pin === undefined || !board.sleepUntil(pin, !board.readPin(pin), true))
+        board.sleepFor(Math.max(1, wakeAtMicros - board.systemMicros()));
     },
   };
 }

@@ -45,13 +45,19 @@ export interface SensorBuses {
   pwm(pin: number, share: number): void;
 }
 
+/** Storage only appends, so replaced files stay in the way until it is compacted. */
+export interface VirtualStorage extends Storage {
+  countDeadFiles(): number;
+  compact(): void;
+}
+
 /** What the processor is charged for, besides the fixed cost of entering any handler. */
 export type Work = 'readFrame' | 'writeFrame' | 'cipherCall' | 'busyWait';
 
 /** The hardware that all three engines run on. A power cut or reset drops every handler and timer. */
 export interface VirtualBoard {
   transceiver: Transceiver;
-  flash: Storage;
+  flash: VirtualStorage;
   buses: SensorBuses;
   /** `missing`: no chip answers, reset or not. */
   readonly radioFault: RadioFault | 'missing' | undefined;
@@ -69,7 +75,10 @@ export interface VirtualBoard {
   readonly wakeCause: 'timer' | 'pin' | undefined;
   /** Deep sleep, once the running handler returns: for a time on the sleep clock, or until a pin is at a level. */
   sleepFor(micros: number): void;
-  sleepUntil(pin: number, high: boolean): void;
+  /** False, and no sleep, where the port refuses the pin. */
+  sleepUntil(pin: number, high: boolean, isPulledUp: boolean): boolean;
+  /** As if a timer that does nothing were always due within this time. It lasts until the next boot. */
+  limitIdle(micros: number): void;
   /** In whole millivolts. This is how the board sees that a reading is taken. */
   readSupply(): number;
   /** Runs firmware once `delayMicros` have passed and the processor is free. */

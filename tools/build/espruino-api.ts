@@ -90,7 +90,7 @@ export const PORT_OBJECTS: Record<string, readonly string[]> = {
 
 /** What `require` finds without a file in Storage. */
 export const BOARD_MODULES: Record<string, readonly string[]> = {
-  Storage: words('compact erase getFree list read readArrayBuffer readJSON write writeJSON'),
+  Storage: words('compact erase getFree getStats list read readArrayBuffer readJSON write writeJSON'),
   crypto: words('AES SHA1 SHA256'),
 };
 
@@ -98,7 +98,7 @@ export const BOARD_MODULES: Record<string, readonly string[]> = {
 const BOARD_KEYS =
   words(`baud bitrate bits blocksize bytesize constructor configurable debounce edge enumerable
   errors flow force free freq connected get index irq iv lastIndex lastTime message miso mode mosi name order parity pin
-  prototype repeat rx sck scl sda set stack state stopbits time total tx type usage value writable`);
+  prototype repeat rx sck scl sda set stack state stopbits time total trashCount tx type usage value writable`);
 
 /** Methods of the objects that `Pin` and `OneWire` make. */
 const INSTANCE_METHODS = words('getMode mode read reset search select set skip toggle write');

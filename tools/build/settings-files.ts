@@ -22,7 +22,9 @@ import { UserError } from '../user-error.ts';
 import { driverKey, driverKeys } from './parts.ts';
 
 const OPTIONAL_KEYS = `reset busy ce sx1262 batteryPin batteryFullScaleMillivolts vextPin wakePin
-  inverted initial scales scl address rom samples debounceMs powerPin warmUpMs`.split(/\s+/);
+  batterySettleMs beforeSleep afterSleep   inverted initial scales scl address rom samples debounceMs powerPin warmUpMs`.split(
+  /\s+/,
+);
 const HOUR_MS = 3_600_000;
 const COUNTER_EPOCH_MS = Date.UTC(2026, 0, 1);
 

@@ -2,6 +2,7 @@ import { totalMicroamps } from '../sim/board/energy.ts';
 import { formatCurrent, formatLife, mention, mentionAll } from './figures.ts';
 import type { NodeForecast } from './forecast.ts';
 import type { Network, NetworkNode } from './model.ts';
+import { platformOf } from './pins.ts';
 import { expectedRoutes } from './routes.ts';
 
 const SHORT_BATTERY_HOURS = 30 * 24;
@@ -101,11 +102,14 @@ function wakePinWarnings(forecasts: NodeForecast[]): string[] {
   return forecasts
     .filter(({ node }) => node.wiring.wakePin !== undefined)
     .map(({ node, route, isRelay }) =>
-      isRelay || route?.[0].to.sleeps
-        ? `${mention(node)} must wake by its timer to meet a neighbour, so its input cannot wake it: a change is ` +
-          'reported late and a button press is missed. Give it a powered next hop, or put it on mains.'
-        : `${mention(node)} reports only when its input changes, because Espruino cannot wake an ESP32 by both ` +
-          'a pin and a timer. For regular reports too, put it on mains.',
+      platformOf(node.profile).refusesWakePins
+        ? `${mention(node)} cannot be woken by its input, because Espruino 2v29 refuses every wake-up pin of a ${node.profile.title}: ` +
+          'a change is reported with the next reading and a button press is missed. Use a classic ESP32, or add "sleep: false".'
+        : isRelay || route?.[0].to.sleeps
+          ? `${mention(node)} must wake by its timer to meet a neighbour, so its input cannot wake it: a change is ` +
+            'reported late and a button press is missed. Give it a powered next hop, or put it on mains.'
+          : `${mention(node)} reports only when its input changes, because Espruino cannot wake an ESP32 by both ` +
+            'a pin and a timer. For regular reports too, put it on mains.',
     );
 }
 

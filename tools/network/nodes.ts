@@ -1,5 +1,6 @@
 import type { BoardProfile, Chip } from '../../hal/boards/board.ts';
 import { BOARDS, DEFAULT_BOARDS } from '../../hal/boards/index.ts';
+import { sleepPadEdits } from '../../hal/boards/sleep-pads.ts';
 import { boardFinder } from './boards.ts';
 import { isOutput } from './device-types.ts';
 import { resolveDevices } from './devices.ts';
@@ -14,6 +15,8 @@ type NodeEntry = NetworkFile['nodes'][number];
 
 const DEFAULT_MILLIAMP_HOURS = 2500;
 const CR2032_MILLIAMP_HOURS = 220;
+/** Six time constants of the divider in docs/hardware.md, which leaves an error of under 10 mV. */
+const DIVIDER_SETTLE_MS = 300;
 
 /** The id of the node with this id or name. Reports one that does not exist. */
 export type FindNode = (reference: string, path: KeyPath, report: Report) => number | undefined;
@@ -75,6 +78,9 @@ function resolveNode(
     );
   const wakePin = losesRam ? wakePinOf(devices, profile, path, report) : undefined;
   if (wakePin !== undefined) wiring.wakePin = wakePin;
+  if (losesRam) Object.assign(wiring, sleepPadEdits(profile, wakePin));
+  if (platformOf(profile).pulledUpAtBoot?.includes(wiring.batteryPin!))
+    wiring.batterySettleMs = DIVIDER_SETTLE_MS;
   return {
     id: entry.id,
     name: entry.name ?? `node-${entry.id}`,

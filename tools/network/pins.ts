@@ -29,9 +29,14 @@ export function freePins(board: BoardProfile, kind: PinKind): number[] {
   return pinsOf(platformOf(board), kind).filter((pin) => !userOf(board, pin));
 }
 
+/** Those to recommend. */
+export function workingPins(board: BoardProfile, kind: PinKind): number[] {
+  return freePins(board, kind).filter((pin) => !platformOf(board).deadPins?.includes(pin));
+}
+
 /** Such as "the input pins D4, D13". */
 export function namePins(board: BoardProfile, kind: PinKind): { many: string; list: string } {
-  const list = freePins(board, kind).map((pin) => `D${pin}`);
+  const list = workingPins(board, kind).map((pin) => `D${pin}`);
   return { many: PIN_KINDS[kind].many, list: list.join(', ') };
 }
 

@@ -242,6 +242,7 @@ export class Simulation extends EventEmitter<SimulationEvents> {
       },
       onOutput: (pin, high) =>
         this.record({ type: 'output', atMicros: scheduler.nowMicros, node: id, pin, high }),
+      onGlitch: (pin) => this.record({ type: 'glitch', atMicros: scheduler.nowMicros, node: id, pin }),
       onSupplySampled: (supplyMillivolts) => {
         this.tally.onReadingTaken(id, scheduler.nowMicros / MICROS_PER_MS, supplyMillivolts);
         this.record({ type: 'reading', atMicros: scheduler.nowMicros, node: id, supplyMillivolts });

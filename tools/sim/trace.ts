@@ -45,6 +45,12 @@ export interface OutputRecord extends Stamp {
   high: boolean;
 }
 
+/** A boot has switched on the output at this pin, unasked. It stays on until the firmware runs. */
+export interface GlitchRecord extends Stamp {
+  type: 'glitch';
+  pin: number;
+}
+
 /** An event has begun. `node` is 0 for one that happens to no single node. */
 export interface EventRecord extends Stamp {
   type: 'event';
@@ -65,7 +71,8 @@ export type TraceRecord =
   | PowerRecord
   | SerialRecord
   | ReadingRecord
-  | OutputRecord;
+  | OutputRecord
+  | GlitchRecord;
 
 /** Writes records as JSON lines, a block at a time. The engine goes unnamed, so that engines' traces compare equal. */
 export class TraceFile {

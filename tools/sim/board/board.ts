@@ -1,6 +1,8 @@
+import type { Platform } from '../../../hal/boards/platforms.ts';
 import type { PinMode } from '../../../hal/hal.ts';
 import type { Cancel, VirtualBoard, Work } from '../../../hal/mock/virtual-board.ts';
 import type { NetworkNode } from '../../network/model.ts';
+import { outputsOnAtBoot } from '../../network/pin-warnings.ts';
 import { platformOf } from '../../network/pins.ts';
 import { UserError } from '../../user-error.ts';
 import type { Air } from '../air/air.ts';
@@ -10,6 +12,7 @@ import { createRandomStream } from '../random-stream.ts';
 import type { ScheduledEvent, Scheduler } from '../scheduler.ts';
 import { SimulatedBuses } from '../sensors/sensor-buses.ts';
 import { sensorLevel, supplyMillivolts } from './analog.ts';
+import { dividerShare } from './battery-divider.ts';
 import { DutyCycleMeter } from './duty-cycle-meter.ts';
 import { type ChargeShares, EnergyMeter, totalMicroamps } from './energy.ts';
 import { Flash, STORAGE_FULL } from './flash.ts';
@@ -32,6 +35,8 @@ export interface BoardOptions {
   onSerial(text: string): void;
   /** The firmware has changed a pin's level. */
   onOutput?(pin: number, high: boolean): void;
+  /** A boot has switched an output on, before the firmware could drive its pin. */
+  onGlitch?(pin: number): void;
   onSupplySampled(millivolts: number): void;
 }
 
@@ -39,7 +44,7 @@ export interface BoardOptions {
 export class Board implements VirtualBoard {
   readonly flash: Flash;
   readonly buses: SimulatedBuses;
-  readonly gpio = new Gpio();
+  readonly gpio: Gpio;
   readonly transceiver: RadioPort;
   readonly machine: Machine;
   /** Restarts by the firmware's own wish or by the watchdog. */
@@ -47,6 +52,7 @@ export class Board implements VirtualBoard {
   wasReset = false;
   wakeCause: VirtualBoard['wakeCause'];
   readonly keepsRam: boolean;
+  private readonly platform: Platform;
   private readonly scheduler: Scheduler;
   private readonly processor: Processor;
   private readonly antenna: Antenna;
@@ -60,6 +66,8 @@ export class Board implements VirtualBoard {
   private booting: ScheduledEvent | undefined;
   private systemMicrosAtBoot = 0;
   private bootedAtMicros = 0;
+  /** When the boot's pull-up let go of the battery pin. Undefined while it has not. */
+  private dividerFreedAtMicros: number | undefined;
   private supplySamples = 0;
   /** Without those that a handler running ahead of virtual time has taken, and a power cut may yet undo. */
   private supplySamplesSeen = 0;
@@ -67,10 +75,15 @@ export class Board implements VirtualBoard {
   constructor(private readonly options: BoardOptions) {
     const { scheduler } = options.air;
     this.scheduler = scheduler;
-    this.processor = new Processor(scheduler, options.referenceLoopMs);
     const { id, chip, profile } = options.node;
-    this.keepsRam = platformOf(profile).keepsRam;
-    this.flash = new Flash(this.processor, platformOf(profile));
+    this.platform = platformOf(profile);
+    this.processor = new Processor(scheduler, options.referenceLoopMs, {
+      ...profile.measured,
+      idleWait: this.platform.idleWait,
+    });
+    this.keepsRam = this.platform.keepsRam;
+    this.gpio = new Gpio(this.platform.deadPins);
+    this.flash = new Flash(this.processor, this.platform);
     this.buses = new SimulatedBuses(options.node.devices, {
       nowMicros: () => this.processor.nowMicros,
       isHigh: (pin) => this.gpio.read(pin),
@@ -156,11 +169,16 @@ export class Board implements VirtualBoard {
     return this.processor.run(delayMicros, handler);
   }
 
+  limitIdle(micros: number): void {
+    this.processor.limitIdle(micros);
+  }
+
   charge(work: Work): void {
     this.processor.charge(work);
   }
 
   setPinMode(pin: number, mode: PinMode): void {
+    if (pin === this.options.node.wiring.batteryPin) this.dividerFreedAtMicros ??= this.processor.nowMicros;
     this.gpio.setMode(pin, mode);
   }
 
@@ -183,11 +201,23 @@ export class Board implements VirtualBoard {
   readAnalog(pin: number): number {
     const { node, seed } = this.options;
     if (pin !== node.wiring.batteryPin) return sensorLevel(seed, node.id, pin, this.processor.nowMicros);
-    return this.readSupply() / node.wiring.batteryFullScaleMillivolts!;
+    const fullScale = node.wiring.batteryFullScaleMillivolts!;
+    if (!this.platform.pulledUpAtBoot?.includes(pin)) return this.readSupply() / fullScale;
+    // A conversion turns the pull-up off too.
+    const sinceMicros = this.processor.nowMicros - (this.dividerFreedAtMicros ??= this.processor.nowMicros);
+    return (
+      this.sampleSupply((millivolts) =>
+        Math.round(fullScale * dividerShare(millivolts / fullScale, sinceMicros)),
+      ) / fullScale
+    );
   }
 
   readSupply(): number {
-    const millivolts = supplyMillivolts(this.options.node, this.supplySamples++);
+    return this.sampleSupply((millivolts) => millivolts);
+  }
+
+  private sampleSupply(measure: (millivolts: number) => number): number {
+    const millivolts = measure(supplyMillivolts(this.options.node, this.supplySamples++));
     this.processor.atOwnTime(() => {
       this.supplySamplesSeen++;
       this.options.onSupplySampled(millivolts);
@@ -220,13 +250,14 @@ export class Board implements VirtualBoard {
     );
   }
 
-  sleepUntil(pin: number, high: boolean): void {
+  sleepUntil(pin: number, high: boolean, isPulledUp: boolean): boolean {
+    if (this.platform.refusesWakePins) return false;
     this.sleep((_rate, wake) => {
-      // Every input that can wake a board has a pull-up, which stays on.
-      this.gpio.setMode(pin, 'input_pullup');
+      this.gpio.setMode(pin, isPulledUp ? 'input_pullup' : 'input');
       if (this.gpio.read(pin) === high) wake('pin');
       else this.gpio.watch(pin, () => this.wakeCause || wake('pin'));
     });
+    return true;
   }
 
   private sleep(arm: (rate: number, wake: (cause: 'timer' | 'pin') => void) => void): void {
@@ -267,11 +298,13 @@ export class Board implements VirtualBoard {
     this.transceiver.reset();
     this.watchdog.stop();
     this.gpio.reset();
+    this.dividerFreedAtMicros = undefined;
     this.machine.halt(powerLost);
   }
 
   private scheduleBoot(): void {
     this.energy.setProcessor(this.scheduler.nowMicros, 'boot');
+    for (const { pin } of outputsOnAtBoot(this.options.node)) this.options.onGlitch?.(pin);
     this.booting = this.scheduler.after(this.bootMicros, () => {
       this.energy.setProcessor(this.scheduler.nowMicros, 'awake');
       this.bootedAtMicros = this.scheduler.nowMicros;
@@ -282,6 +315,7 @@ export class Board implements VirtualBoard {
 
   private boot(): void {
     try {
+      this.flash.boot();
       this.machine.boot();
     } catch (error) {
       const reason = error instanceof Error ? error.message : String(error);

@@ -1,13 +1,16 @@
 import type { Platform } from '../../../hal/boards/platforms.ts';
-import type { Storage } from '../../../hal/hal.ts';
+import type { VirtualStorage } from '../../../hal/mock/virtual-board.ts';
 import { STORAGE_BUDGET_BYTES, storageBytes } from '../../build/storage-size.ts';
 import type { Processor } from './processor.ts';
 
-/** Assumed: finding the file, and programming its old header and its new one. Its text comes on top. */
+/** Assumed: programming a file's old header and its new one. Finding it, and its text, come on top. */
 export const WRITE_MICROS = 10_000;
 /** The shares of that time after which the old file is gone, and the new one's header is there. */
 const OLD_ERASED = 0.25;
 const HEADER_WRITTEN = 0.5;
+
+/** Before any firmware runs, Espruino checks Storage and looks for eight boot files that a node does not have. */
+const SCANS_AT_BOOT = 9;
 
 /** Espruino's own words. */
 export const STORAGE_FULL = 'Unable to find or create file';
@@ -31,7 +34,7 @@ function tornText({ before, text }: Change, progress: number): string | undefine
 }
 
 /** A board's Storage. Firmware pays for each change in time; from outside a handler it is free. */
-export class Flash implements Storage {
+export class Flash implements VirtualStorage {
   readonly files = new Map<string, string>();
   /** The `storageFull` events under way. */
   shortages = 0;
@@ -40,10 +43,14 @@ export class Flash implements Storage {
   /** A handler runs ahead of virtual time, so these may yet turn out not to have happened. */
   private recent: Change[] = [];
 
-  /** Of all the erase cycles that the part is rated for. */
-  wornShare = 0;
+  /** Of files' headers, since power was first applied. */
+  headerReads = 0;
+  private compactions = 0;
   /** Storage only appends, so replaced files fill it until a compaction. */
   private appendedBytes = 0;
+  private headers = 0;
+  /** By name: how many headers lie up to and including that file's. */
+  private readonly places = new Map<string, number>();
 
   constructor(
     private readonly processor: Processor,
@@ -55,10 +62,40 @@ export class Flash implements Storage {
     return this.shortages > 0;
   }
 
-  readonly read = (name: string): string | undefined => this.files.get(name);
+  /** Of the erase cycles that the part is rated for. Each compaction erases the first page after the code. */
+  get wornShare(): number {
+    return (this.compactions + this.appendedBytes / this.spareBytes) / this.platform.flash.eraseCycles;
+  }
+
+  readonly read = (name: string): string | undefined => {
+    this.find(name);
+    return this.files.get(name);
+  };
+
+  /** The interpreter's own searches, before it runs any firmware. */
+  boot(): void {
+    this.scan(SCANS_AT_BOOT * this.headers);
+  }
+
+  countDeadFiles(): number {
+    this.scan(this.headers);
+    return this.headers - this.files.size;
+  }
+
+  compact(): void {
+    const { pageBytes, eraseMs, writeMicrosPerByte } = this.platform.flash;
+    // Code that does not end on a page boundary is rewritten too, and the mock has no code to measure.
+    const pages = Math.ceil((STORAGE_BUDGET_BYTES + this.appendedBytes) / pageBytes);
+    this.scan(2 * this.headers);
+    this.processor.wait(pages * eraseMs * 1000 + STORAGE_BUDGET_BYTES * writeMicrosPerByte);
+    this.compactions++;
+    this.layOut();
+  }
 
   readonly write = (name: string, text: string): void => {
-    if (!this.processor.isInHandler) return this.store(name, text);
+    if (!this.processor.isInHandler) return this.install(name, text);
+    this.find(name);
+    this.scan(this.headers);
     const { onNextWrite } = this;
     this.onNextWrite = undefined;
     onNextWrite?.(this.processor.nowMicros);
@@ -67,8 +104,9 @@ export class Flash implements Storage {
   };
 
   readonly erase = (name: string): void => {
-    if (this.processor.isInHandler) this.change(name, undefined);
-    else this.store(name, undefined);
+    if (!this.processor.isInHandler) return this.install(name, undefined);
+    this.find(name);
+    if (this.files.has(name)) this.change(name, undefined);
   };
 
   /** The processor has stopped: the change under way is torn, and later ones never began. */
@@ -81,28 +119,51 @@ export class Flash implements Storage {
 
   private change(name: string, text: string | undefined): void {
     const micros = WRITE_MICROS + (text === undefined ? 0 : this.append(storageBytes({ [name]: text })));
-    const change = { name, before: this.read(name), text, startMicros: this.processor.nowMicros, micros };
+    const change = {
+      name,
+      before: this.files.get(name),
+      text,
+      startMicros: this.processor.nowMicros,
+      micros,
+    };
     this.recent.push(change);
     this.store(name, text);
+    if (text !== undefined) this.places.set(name, ++this.headers);
     this.processor.wait(micros);
     this.processor.atOwnTime(() => (this.recent = this.recent.filter((other) => other !== change)));
   }
 
   /** Gives the time to program the bytes, after the time of a compaction if they do not fit. */
   private append(bytes: number): number {
-    const { flash, storageBytes: size } = this.platform;
-    // The most that a node's files may take, in every engine: the mock has no code to store.
-    const liveBytes = STORAGE_BUDGET_BYTES;
-    // A compaction erases each page once, and comes each time the free space has been filled.
-    this.wornShare += bytes / (size - liveBytes) / flash.eraseCycles;
+    if (this.appendedBytes + bytes > this.spareBytes) this.compact();
     this.appendedBytes += bytes;
-    if (liveBytes + this.appendedBytes > size) {
-      this.appendedBytes = bytes;
-      this.processor.wait(
-        (size / flash.pageBytes) * flash.eraseMs * 1000 + liveBytes * flash.writeMicrosPerByte,
-      );
-    }
-    return bytes * flash.writeMicrosPerByte;
+    return bytes * this.platform.flash.writeMicrosPerByte;
+  }
+
+  /** Beside the most that a node's files may take, in every engine. */
+  private get spareBytes(): number {
+    return this.platform.storageBytes - STORAGE_BUDGET_BYTES;
+  }
+
+  private find(name: string): void {
+    this.scan((this.files.has(name) && this.places.get(name)) || this.headers);
+  }
+
+  private scan(headers: number): void {
+    if (!this.processor.isInHandler) return;
+    this.headerReads += headers;
+    this.processor.wait(headers * this.platform.flash.headerReadMicros);
+  }
+
+  /** As `flash` does it, which leaves no replaced file behind. */
+  private install(name: string, text: string | undefined): void {
+    this.store(name, text);
+    this.layOut();
+  }
+
+  private layOut(): void {
+    this.appendedBytes = this.headers = 0;
+    for (const name of this.files.keys()) this.places.set(name, ++this.headers);
   }
 
   private store(name: string, text: string | undefined): void {

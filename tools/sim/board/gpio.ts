@@ -8,12 +8,16 @@ export class Gpio {
   private readonly pressed = new Set<number>();
   private readonly watchers = new Map<number, ((high: boolean) => void)[]>();
 
+  /** `deadPins` read low and drive nothing. */
+  constructor(private readonly deadPins: readonly number[] = []) {}
+
   setMode(pin: number, mode: PinMode): void {
     this.modes.set(pin, mode);
   }
 
   /** A floating pin reads low. */
   read(pin: number): boolean {
+    if (this.deadPins.includes(pin)) return false;
     // As on Espruino, writing to a pin whose mode was never set makes it an output.
     const mode = this.modes.get(pin) ?? (this.written.has(pin) ? 'output' : 'input');
     if (mode === 'output') return this.written.get(pin) ?? false;

@@ -1,3 +1,5 @@
+import type { Measurements } from '../../../hal/boards/board.ts';
+import type { IdleWait } from '../../../hal/boards/platforms.ts';
 import type { Cancel, Work } from '../../../hal/mock/virtual-board.ts';
 import { MICROS_PER_MS, type ScheduledEvent, type Scheduler } from '../scheduler.ts';
 
@@ -8,6 +10,11 @@ export const REFERENCE_LOOPS: Record<Exclude<Work, 'busyWait'> | 'event', number
   writeFrame: 1.3,
   cipherCall: 1.68,
 };
+
+/** What makes a handler start later than its speed alone would. */
+export interface Delays extends Pick<Measurements, 'timerDelayMs' | 'interruptDelayMs'> {
+  idleWait?: IdleWait;
+}
 
 interface Task {
   handler: () => void;
@@ -29,6 +36,7 @@ export class Processor {
   /** All the time that it has spent in handlers. */
   busyMicros = 0;
   private busyUntilMicros = 0;
+  private idleLimitMicros = Infinity;
   private inHandler = false;
   private running = false;
   private resets = 0;
@@ -36,6 +44,7 @@ export class Processor {
   constructor(
     private readonly scheduler: Scheduler,
     referenceLoopMs: number,
+    private readonly delays: Delays = {},
   ) {
     this.loopMicros = referenceLoopMs * MICROS_PER_MS;
     this.eventMicros = this.costMicros('event');
@@ -52,6 +61,12 @@ export class Processor {
 
   start(): void {
     this.running = true;
+    this.idleLimitMicros = Infinity;
+    this.busyUntilMicros = this.scheduler.nowMicros;
+  }
+
+  limitIdle(micros: number): void {
+    this.idleLimitMicros = Math.min(this.idleLimitMicros, micros);
   }
 
   /** Drops every handler and timer, and takes no more until `start`. What handlers have set going still happens. */
@@ -81,7 +96,12 @@ export class Processor {
 
   run(delayMicros: number, handler: () => void): Cancel {
     const task: Task = { handler, timer: undefined, slot: -1 };
-    if (this.running) this.admit(task, this.nowMicros + Math.max(0, Math.round(delayMicros)));
+    const isEvent = delayMicros <= 0 && !this.inHandler;
+    const lateMs = (isEvent ? this.delays.interruptDelayMs : this.delays.timerDelayMs) ?? 0;
+    const dueMicros = isEvent
+      ? this.noticedAtMicros()
+      : this.nowMicros + Math.max(0, Math.round(delayMicros));
+    if (this.running) this.admit(task, dueMicros + Math.round(lateMs * MICROS_PER_MS));
     return () => this.withdraw(task);
   }
 
@@ -91,6 +111,21 @@ export class Processor {
     this.scheduler.at(this.nowMicros, () => {
       if (resets === this.resets) effect();
     });
+  }
+
+  /** When an event that comes now from outside is first seen. */
+  private noticedAtMicros(): number {
+    const { nowMicros } = this.scheduler;
+    const { idleWait } = this.delays;
+    if (!idleWait || this.dispatch || nowMicros <= this.busyUntilMicros) return nowMicros;
+    const tickMicros = idleWait.tickMs * MICROS_PER_MS;
+    const waitMicros =
+      tickMicros *
+      Math.floor(Math.min(idleWait.longestMs * MICROS_PER_MS, this.idleLimitMicros) / tickMicros);
+    if (!waitMicros) return nowMicros;
+    const waitEndMicros =
+      this.busyUntilMicros + waitMicros * Math.ceil((nowMicros - this.busyUntilMicros) / waitMicros);
+    return Math.min(waitEndMicros, ...this.timers.map(({ timer }) => timer!.atMicros));
   }
 
   private admit(task: Task, dueMicros: number): void {

@@ -25,6 +25,8 @@ export interface ChipModel {
   setResetLine?(high: boolean): void;
   setEnableLine?(high: boolean): void;
   readBusyLine?(): boolean;
+  /** The processor has let go of chip select, which then picks up noise. */
+  floatChipSelect?(): void;
   /** For a chip without a reset line: whether this transaction is taken to end a fault as a reset would. */
   isSoftReset?(bytes: readonly number[]): boolean;
   /** Takes the antenna's events. Needed after every reset of the processor, which drops all handlers. */

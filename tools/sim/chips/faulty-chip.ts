@@ -14,6 +14,7 @@ export function withFaults(
       chip.setResetLine?.(high);
     },
     setEnableLine: (high) => chip.setEnableLine?.(high),
+    floatChipSelect: () => chip.floatChipSelect?.(),
     readBusyLine: () => board.radioFault !== 'missing' && (chip.readBusyLine?.() ?? false),
     transfer(bytes) {
       if (board.radioFault === 'missing') return bytes.map(() => 0);

@@ -121,13 +121,21 @@ export class Sx1262Model extends LoraChip {
     if (this.isWorking) refuse('SPI access within 500 µs of SetSleep');
     const { name } = lookUp(opcode, data.length);
     if (name !== 'GetStatus' && name !== 'Nop') refuse(`${name} while asleep`);
+    this.wakeUp();
+    return [0, ...data.map(() => 0)];
+  }
+
+  floatChipSelect(): void {
+    if (this.mode === 'sleep') this.wakeUp();
+  }
+
+  private wakeUp(): void {
     const isWarm = required(this.configuration, 'SetSleep')[0] & 4;
     if (isWarm) forgetUnretained(this.registers);
     else this.reset();
     this.buffer.fill(0);
     this.enter('standbyRc');
     this.stayBusy(isWarm ? WARM_START_MICROS : COLD_START_MICROS);
-    return [0, ...data.map(() => 0)];
   }
 
   /** What follows the first two bytes of the answer. */

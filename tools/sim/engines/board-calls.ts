@@ -4,6 +4,7 @@ import type { Cancel, SensorBuses, VirtualBoard } from '../../../hal/mock/virtua
 import type { RadioPins } from '../../../hal/wiring.ts';
 import { StorageFull } from '../board/flash.ts';
 import type { ChipModel } from '../chips/chip.ts';
+import type { RtcRegisters } from './rtc-registers.ts';
 import { ADC_STEPS } from './shim.ts';
 import type { GuestEvent } from './shim.ts';
 
@@ -38,6 +39,7 @@ export class BoardCalls {
   constructor(
     board: VirtualBoard,
     radio: { pins: RadioPins; chip: ChipModel; interruptLine: boolean },
+    private readonly rtc: RtcRegisters,
     deliver: (event: GuestEvent) => void,
   ) {
     this.board = board;
@@ -62,16 +64,23 @@ export class BoardCalls {
   }
 
   private raiseEdge(pin: number, high: boolean): void {
+    if (this.rtc.isWithRtc(pin)) return;
     for (const watch of this.watches) if (watch.pin === pin) watch.onEdge(high);
   }
 
   private level(pin: number): boolean {
+    if (this.rtc.isWithRtc(pin)) return false;
     if (pin === this.pins.busy) return this.chip.readBusyLine?.() ?? false;
     return pin === this.pins.irq ? this.interruptLine : this.board.readPin(pin);
   }
 
   private isRadioPin(pin: number): boolean {
     return Object.values(this.pins).includes(pin);
+  }
+
+  /** In deep sleep every pin that is not held floats. */
+  private releasePins(): void {
+    if (!this.rtc.isHeldAsleep(this.pins.cs)) this.chip.floatChipSelect?.();
   }
 
   private readonly calls = {
@@ -90,6 +99,7 @@ export class BoardCalls {
       this.timers.get(id)?.();
       this.timers.delete(id);
     },
+    limitIdle: (micros: number): void => this.board.limitIdle(micros),
 
     setPinMode: (pin: number, mode: PinMode): void => {
       this.pinModes.set(pin, mode);
@@ -128,6 +138,7 @@ export class BoardCalls {
     /** -1 from a pin that cannot read. */
     readAnalog: (pin: number): number => {
       const share = this.board.readAnalog(pin);
+      this.rtc.giveToRtc(pin);
       return Number.isNaN(share) ? -1 : Math.round(share * ADC_STEPS);
     },
 
@@ -135,7 +146,9 @@ export class BoardCalls {
       this.spiReachesChip = sck === this.pins.sck && miso === this.pins.miso && mosi === this.pins.mosi;
     },
     transferSpi: (bytes: number[], chipSelect: number): number[] =>
-      this.spiReachesChip && chipSelect === this.pins.cs ? this.chip.transfer(bytes) : bytes.map(() => 0),
+      this.spiReachesChip && chipSelect === this.pins.cs && !this.rtc.isHeld(chipSelect)
+        ? this.chip.transfer(bytes)
+        : bytes.map(() => 0),
 
     readFile: (name: string): string | undefined => this.board.flash.read(name),
     /** Gives the message of the exception that the firmware is to get, if any. */
@@ -149,6 +162,8 @@ export class BoardCalls {
       }
     },
     eraseFile: (name: string): void => this.board.flash.erase(name),
+    countDeadFiles: (): number => this.board.flash.countDeadFiles(),
+    compactStorage: (): void => this.board.flash.compact(),
 
     writeSerial: (text: string): void => this.board.writeSerial(text),
     reportUncaught: (text: string): never => {
@@ -156,17 +171,27 @@ export class BoardCalls {
     },
     chargeCipher: (): void => this.board.charge('cipherCall'),
     peekWord: (address: number): number => {
-      if (address !== RESET_STATE.address) throw new Error(`peek32: address ${address} is not modelled`);
+      if (address !== RESET_STATE.address) return this.rtc.read(address);
       return this.board.wasReset ? RESET_STATE.afterReset : RESET_STATE.afterPowerOn;
     },
+    pokeWord: (address: number, value: number): void => this.rtc.write(address, value),
     exchangeI2c: (...values: Parameters<SensorBuses['i2c']>): number[] | undefined =>
       this.board.buses.i2c(...values),
     exchangeOneWire: (pin: number, bytes: number[], count: number): number[] | undefined =>
       this.board.buses.oneWire(pin, bytes, count),
     writePwm: (pin: number, steps: number): void => this.board.buses.pwm(pin, steps / ADC_STEPS),
     readSupply: (): number => this.board.readSupply(),
-    sleepFor: (micros: number): void => this.board.sleepFor(micros),
-    sleepUntil: (pin: number, level: number): void => this.board.sleepUntil(pin, Boolean(level)),
+    sleepFor: (micros: number): void => {
+      this.releasePins();
+      this.board.sleepFor(micros);
+    },
+    /** False where the firmware is to get an exception. */
+    sleepUntil: (pin: number, level: number): boolean => {
+      this.releasePins();
+      if (!this.board.sleepUntil(pin, Boolean(level), this.rtc.keepsPullUpAsleep(pin))) return false;
+      this.rtc.giveToRtc(pin);
+      return true;
+    },
     wakeupCause: (): number => (this.board.wakeCause ? WAKEUP_CAUSES[this.board.wakeCause] : 0),
     freeBlocks: (): number => MODELLED_FREE_BLOCKS,
     /** An automatic watchdog bites only when a handler never returns, which stops the simulation anyway. */

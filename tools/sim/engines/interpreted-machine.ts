@@ -7,6 +7,7 @@ import { withFaults } from '../chips/faulty-chip.ts';
 import { CHIP_MODELS } from '../chips/index.ts';
 import type { Machine } from '../machine.ts';
 import { BoardCalls } from './board-calls.ts';
+import { RtcRegisters } from './rtc-registers.ts';
 import type { GuestEvent } from './shim.ts';
 
 /** No handler of a real node comes near this. */
@@ -34,6 +35,7 @@ export function createInterpretedMachine(
   startInterpreter: (code: string, hostCall: HostCall) => Interpreter,
 ): Machine {
   let chip: ChipModel | undefined;
+  let rtc: RtcRegisters | undefined;
   let calls: BoardCalls | undefined;
   let interpreter: Interpreter | undefined;
   let interruptLine = false;
@@ -95,7 +97,7 @@ export function createInterpretedMachine(
     interpreter = calls = fault = undefined;
     earlierBootsMicros = chipMicros;
     if (!powerLost) return;
-    chip = undefined;
+    chip = rtc = undefined;
     interruptLine = false;
   }
 
@@ -103,7 +105,8 @@ export function createInterpretedMachine(
     boot() {
       chip ??= withFaults(powerChip(), board);
       chip.attach();
-      calls = new BoardCalls(board, { pins: node.wiring.radioPins, chip, interruptLine }, deliver);
+      rtc ??= new RtcRegisters(node.profile.platform === 'linux' ? 'esp32' : node.profile.platform);
+      calls = new BoardCalls(board, { pins: node.wiring.radioPins, chip, interruptLine }, rtc, deliver);
       const code = board.flash.read(CODE_FILE);
       // A board without code boots to an idle console.
       if (code !== undefined) runHandler(() => (interpreter = startInterpreter(code, hostCall)).boot());

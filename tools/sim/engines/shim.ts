@@ -58,6 +58,10 @@ global.clearTimeout = function (id) {
   forget(id);
   hostCall('stopTimer', [id]);
 };
+global.setInterval = function (callback, everyMs) {
+  if (callback !== getTime) throw new Error('setInterval is not modelled: use the clock of the HAL');
+  hostCall('limitIdle', [Math.round(everyMs * 1000)]);
+};
 global.setWatch = function (callback, pin, options) {
   var id = -(++watchCount);
   callbacks[id] = function (state) { callback({ state: state }); };
@@ -92,7 +96,9 @@ global.OneWire = function (pin) {
 global.analogWrite = function (pin, share) { hostCall('writePwm', [pin, Math.round(share * ${ADC_STEPS})]); };
 global.ESP32 = {
   deepSleep: forward('sleepFor'),
-  deepSleepExt0: forward('sleepUntil'),
+  deepSleepExt0: function (pin, level) {
+    if (!hostCall('sleepUntil', [pin, level])) throw new Error('Invalid pin');
+  },
   getWakeupCause: forward('wakeupCause')
 };
 global.NRF = {
@@ -101,6 +107,7 @@ global.NRF = {
   sleep: function () {}
 };
 global.peek32 = forward('peekWord');
+global.poke32 = forward('pokeWord');
 global.echo = function () {};
 global.print = function (line) { hostCall('writeSerial', [line + '\\r\\n']); };
 SPI1.setup = function (options) { hostCall('setUpSpi', [options.sck, options.miso, options.mosi]); };
@@ -113,7 +120,9 @@ var storage = {
     var failure = hostCall('writeFile', [name, text]);
     if (failure) throw new Error(failure);
   },
-  erase: forward('eraseFile')
+  erase: forward('eraseFile'),
+  getStats: function () { return { trashCount: hostCall('countDeadFiles', []) }; },
+  compact: forward('compactStorage')
 };
 global.require = function (name) {
   if (name !== 'Storage') throw new Error('Module ' + name + ' not found');
