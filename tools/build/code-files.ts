@@ -1,25 +1,24 @@
 import type { Network, NetworkNode } from '../network/model.ts';
-import { bundle } from './bundle.ts';
+import { cached, type Program } from './cache.ts';
 import { entrySource } from './parts.ts';
 import { settingsKeys } from './settings-files.ts';
 
 /** Espruino runs this file from flash at boot. Unlike `.bootrst`, `reset()` skips it, so a board can be rescued. */
 export const CODE_FILE = '.bootcde';
 
-const bundles = new Map<string, string>();
-
-/** Builds each distinct program once in a process. The result gives a node's files by their Storage names. */
+/** A node's program depends on nothing but its own parts, so each is built once. Gives its files by their Storage names. */
 export async function buildCodeFiles(
   network: Network,
 ): Promise<(node: NetworkNode) => Record<string, string>> {
-  const kept = [...new Set(network.nodes.flatMap((node) => settingsKeys(network, node)))].sort();
+  const codeByRecipe = new Map<string, string>();
   const codeById = new Map<number, string>();
   for (const node of network.nodes) {
-    const entry = entrySource(network, node);
-    const identity = JSON.stringify([entry, kept]);
-    const code = bundles.get(identity) ?? (await bundle(entry, kept));
-    bundles.set(identity, code);
-    codeById.set(node.id, code);
+    const [entry, kept] = [entrySource(network, node), settingsKeys(network, node)];
+    const recipe = `${entry}${kept.join()}`;
+    // The compiler takes most of a second to load.
+    const build = async (): Promise<Program> => (await import('./bundle.ts')).buildProgram(entry, kept);
+    if (!codeByRecipe.has(recipe)) codeByRecipe.set(recipe, await cached(recipe, build));
+    codeById.set(node.id, codeByRecipe.get(recipe)!);
   }
   return (node) => {
     const code = codeById.get(node.id);

@@ -32,25 +32,32 @@ function resolveImport(specifier: string, importer = ENTRY): string {
   return found;
 }
 
-function loweredModules(entrySource: string, allForeignNames: string[]): Plugin {
+interface Findings {
+  foreignNames: string[];
+  /** The text of each file, by path. */
+  sources: Map<string, string>;
+}
+
+function loweredModules(entrySource: string, findings: Findings): Plugin {
   return {
     name: 'lowered-modules',
     resolveId: resolveImport,
     async load(id) {
       if (id === HELPERS_MODULE) return HELPERS_SOURCE;
-      const { code, map, foreignNames } = lower(id === ENTRY ? entrySource : await readFile(id, 'utf8'), id);
-      allForeignNames.push(...foreignNames);
+      if (id !== ENTRY) findings.sources.set(id, await readFile(id, 'utf8'));
+      const { code, map, foreignNames } = lower(findings.sources.get(id) ?? entrySource, id);
+      findings.foreignNames.push(...foreignNames);
       return { code, map: { ...JSON.parse(map), sources: [id] } };
     },
   };
 }
 
 /** Lowers the entry module and all that it imports, and joins what is used of them into one script. */
-export async function link(entrySource: string): Promise<MappedScript & { foreignNames: string[] }> {
-  const foreignNames: string[] = [];
+export async function link(entrySource: string): Promise<MappedScript & Findings> {
+  const findings: Findings = { foreignNames: [], sources: new Map() };
   const build = await rollup({
     input: ENTRY,
-    plugins: [loweredModules(entrySource, foreignNames)],
+    plugins: [loweredModules(entrySource, findings)],
     preserveEntrySignatures: false,
     onLog: () => {},
   }).catch((error: RollupError) => {
@@ -67,7 +74,7 @@ export async function link(entrySource: string): Promise<MappedScript & { foreig
   const map = new TraceMap(String(output[0].map));
   return {
     code: output[0].code,
-    foreignNames,
+    ...findings,
     locate(position) {
       const { source, line } = originalPositionFor(map, position);
       if (source === null) return ENTRY;
