@@ -7,6 +7,7 @@ import { hardwareSource } from './virtual-console.ts';
 const KEEP_HARDWARE = `(function () {
   var S = require('Storage'), kept = { erase: function (name) { if (name != '.boot3') S.erase(name); } };
   ['read', 'readJSON', 'write', 'list', 'compact', 'getStats'].forEach(function (name) { kept[name] = S[name]; });
+  global.realRequire = require;
   global.require = function () { return kept; };
 })();`;
 
@@ -17,9 +18,10 @@ export class EspruinoConsole extends EventEmitter {
   constructor(
     private readonly folder: string,
     hardware: Parameters<typeof hardwareSource>[0] = {},
+    moreHardware = '',
   ) {
     super();
-    const source = JSON.stringify(KEEP_HARDWARE + hardwareSource(hardware));
+    const source = JSON.stringify(KEEP_HARDWARE + hardwareSource(hardware) + moreHardware);
     execFileSync(espruinoBin!, ['-e', `require('Storage').write('.boot3',${source})`], {
       cwd: folder,
       input: '',

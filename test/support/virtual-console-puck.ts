@@ -26,7 +26,7 @@ export class VirtualPuck extends VirtualConsole {
   private onDisconnect;
 
   constructor(private readonly options: { hasRadio?: boolean } = {}) {
-    super({ board: 'PUCKJS', storageBytes: 10 * 4096 });
+    super({ board: 'PUCKJS', storageBytes: 10 * 4096, blocks: 2630 });
     this.powerUp();
   }
 

@@ -6,15 +6,26 @@ import { VirtualStorage } from './virtual-console-storage.ts';
 /**
  * Makes an interpreter present itself as an ESP32 with a radio. The radio is only a file of registers with an
  * SX1276's version, enough for the self-test. ESP32.enableWifi and enableBLE do what jswrap_esp32.c does, with
- * a Storage file for NVS.
+ * a Storage file for NVS. `blocks` is the memory with Wi-Fi on and Bluetooth off, and the drivers' shares are
+ * those of Espruino's documentation.
  */
-export function hardwareSource({ board = 'ESP32', version = '2v29', hasRadio = true, hasAes = true } = {}) {
+export function hardwareSource({
+  board = 'ESP32',
+  version = '2v29',
+  hasRadio = true,
+  hasAes = true,
+  blocks = 4100,
+} = {}) {
   return `(function () {
     var S = require('Storage'), real = process, registers = new Uint8Array(128), nothing = function () {};
     registers[0x42] = ${hasRadio ? 0x12 : 0};
     global.process = {
       env: { BOARD: '${board}', VERSION: '${version}' },
-      memory: function (collect) { return real.memory(collect); },
+      memory: function (collect) {
+        var memory = real.memory(collect);
+        memory.total = ${blocks} + (S.read('nvs.Wifi') ? 3900 : 0) - (S.read('nvs.BLE') || !global.ESP32 ? 0 : 1800);
+        return memory;
+      },
       on: function (event, handler) { real.on(event, handler); }
     };
     SPI1.setup = nothing;
@@ -28,19 +39,29 @@ export function hardwareSource({ board = 'ESP32', version = '2v29', hasRadio = t
     };
     global.digitalWrite = global.pinMode = global.getPinMode = global.setWatch = nothing;
     global.digitalRead = global.analogRead = global.peek32 = function () { return 1; };
-    function turnOff(name) {
-      S.write('nvs.' + name, 'off');
+    // On the Linux build, E.reboot ends the process.
+    var reboot = real.version ? load : E.reboot;
+    function enable(name, isOn) {
+      if (isOn) S.erase('nvs.' + name);
+      else S.write('nvs.' + name, 'off');
       S.erase('.varimg'); S.erase('.bootcde'); S.erase('.bootrst');
-      load();
+      reboot();
     }
     global.ESP32 = {
       getState: function () { return { Wifi: !S.read('nvs.Wifi'), BLE: !S.read('nvs.BLE') }; },
-      enableWifi: function () { turnOff('Wifi'); },
-      enableBLE: function () { turnOff('BLE'); }
+      enableWifi: function (isOn) { enable('Wifi', isOn); },
+      enableBLE: function (isOn) { enable('BLE', isOn); },
+      reboot: reboot
     };
     ${hasAes ? '' : 'global.AES = undefined;'}
   })();`;
 }
+
+/** By jshPinDefaultPullup, on all but the C3. */
+const PULLED_UP_PINS = [0, 12, 13, 14, 15, 18, 19, 21, 22, 25, 26, 27];
+const CRASH =
+  "rst:0xc (SW_CPU_RESET),boot:0x13\r\nGuru Meditation Error: Core  0 panic'ed (StoreProhibited).\r\n";
+const CRASH_EVERY_MS = 700;
 
 /** Espruino's console over a `node:vm` context: its line editor, EVENT packets, boot files, reset() and load(). */
 export class VirtualConsole extends EventEmitter {
@@ -51,7 +72,14 @@ export class VirtualConsole extends EventEmitter {
   isAsleep = false;
   /** As an ESP32 with 2v29, keeps only this much of one write. */
   burstBytes = Infinity;
+  /** The consoles that an ESP32 has offered over the air since its last reboot. */
+  wirelessConsoles: string[] = [];
+  /** An ESP32 reports this until it reboots, also after reset() and load(). */
+  hasWokenFromSleep = false;
+  /** The level of each pin that does not float. */
+  pins: Record<number, number> = {};
   protected context;
+  private runsStoredCode = false;
   private timers = new Set<NodeJS.Timeout>();
   private line = '';
   private packet: string | undefined;
@@ -65,6 +93,7 @@ export class VirtualConsole extends EventEmitter {
   ) {
     super();
     this.storage = new VirtualStorage(hardware.storageBytes);
+    this.storage.onMove = (name) => this.loseCode(name);
     this.powerCycle();
   }
 
@@ -78,13 +107,40 @@ export class VirtualConsole extends EventEmitter {
   }
 
   powerCycle() {
-    this.isAsleep = this.needsFeeding = false;
-    this.start(true);
+    this.isAsleep = this.needsFeeding = this.hasWokenFromSleep = false;
+    const [hasWifi, hasBluetooth] = ['Wifi', 'BLE'].map((name) => !this.storage.read(`nvs.${name}`));
+    const isWifiOnAir = hasWifi && this.storage.readJSON('.wificfg')?.mode !== 0;
+    this.wirelessConsoles = [...(hasBluetooth ? ['Bluetooth'] : []), ...(isWifiOnAir ? ['telnet'] : [])];
+    if (hasWifi || hasBluetooth || this.board !== 'ESP32') this.start(true);
+    else this.crashAtBoot();
   }
 
   close() {
     this.timers.forEach(clearTimeout);
     this.timers.clear();
+  }
+
+  private get board() {
+    return this.hardware.board ?? 'ESP32';
+  }
+
+  /** A classic ESP32 with both radios off asks for more memory in one piece than there is. */
+  private crashAtBoot() {
+    this.close();
+    this.isAsleep = true;
+    this.restart = undefined;
+    this.say(CRASH);
+    this.timers.add(setTimeout(() => this.powerCycle(), CRASH_EVERY_MS).unref());
+  }
+
+  /** An ESP32's pointers into Storage are mapped addresses, which a compaction does not correct. */
+  private loseCode(name: string) {
+    if (!this.runsStoredCode || !this.board.startsWith('ESP32') || !['hm.code', '.bootcde'].includes(name))
+      return;
+    this.restart = () => {
+      this.start(false);
+      this.say('Uncaught SyntaxError: Got [ERASED] expected EOF\r\n');
+    };
   }
 
   private say(text: string) {
@@ -156,6 +212,10 @@ export class VirtualConsole extends EventEmitter {
       clearTimeout,
     });
     runInContext(hardwareSource(this.hardware), context);
+    const pullsUp = this.board.startsWith('ESP32') && !this.board.startsWith('ESP32C3');
+    this.pins = Object.fromEntries(pullsUp ? PULLED_UP_PINS.map((pin) => [pin, 1]) : []);
+    context.digitalWrite = (pin, level) => void (this.pins[pin] = Number(level));
+    this.runsStoredCode = runsCode && !!this.storage.read('.bootcde');
     for (const name of ['.boot0', this.storage.read('.bootrst') ? '.bootrst' : runsCode && '.bootcde'])
       this.guard(() => runInContext(this.storage.read(name) ?? '', context));
   }

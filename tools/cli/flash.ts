@@ -1,6 +1,7 @@
 import { SingleBar } from 'cli-progress';
 import type { Command } from 'commander';
-import { boardImage } from '../flash/image.ts';
+import { CounterLeads } from '../flash/counter-leads.ts';
+import { boardImage, withKeyGuard } from '../flash/image.ts';
 import { Repl } from '../flash/repl.ts';
 import { boot, type SelfTest } from '../flash/self-test.ts';
 import { SerialConnection } from '../flash/serial-connection.ts';
@@ -13,6 +14,11 @@ import { nodeFinder } from '../network/nodes.ts';
 import { UserError } from '../user-error.ts';
 import { announceConnection, PORT_OPTION } from './board-port.ts';
 import { flashFromBrowser } from './flash-bluetooth.ts';
+
+interface Options {
+  port?: string;
+  rekey?: boolean;
+}
 
 function findNode(network: Network, reference: string, networkPath: string): NetworkNode {
   const id = nodeFinder(network.nodes)(reference, [], (_, message) => {
@@ -59,15 +65,22 @@ function report(node: NetworkNode, { passed, complaints }: SelfTest): void {
   );
 }
 
-async function buildImage(network: Network, node: NetworkNode, networkPath: string): Promise<Image> {
-  const { key, path, created } = loadOrCreateKey(networkPath);
+async function buildImage(
+  network: Network,
+  node: NetworkNode,
+  networkPath: string,
+  { rekey }: Options,
+): Promise<Image> {
+  const networkKey = loadOrCreateKey(networkPath);
+  const { key, path, created } = networkKey;
   if (created)
     console.error(`Made a new network key in ${path}. Back it up: every board needs the same one.`);
   console.error(`Building the firmware for node ${node.id} (${node.name})...`);
-  return boardImage(network, node, key);
+  const image = await boardImage(network, node, key, new CounterLeads(networkPath));
+  return rekey ? image : withKeyGuard(image, networkKey);
 }
 
-async function flash(networkPath: string, reference: string, options: { port?: string }): Promise<void> {
+async function flash(networkPath: string, reference: string, options: Options): Promise<void> {
   const network = loadNetwork(networkPath);
   const node = findNode(network, reference, networkPath);
   if (node.profile.platform === 'linux')
@@ -78,14 +91,17 @@ async function flash(networkPath: string, reference: string, options: { port?: s
   if (!node.profile.usb) {
     if (options.port !== undefined)
       throw new UserError(`A ${node.profile.title} is flashed over Bluetooth. Leave out --port.`);
-    return report(node, await flashFromBrowser(network, node, await buildImage(network, node, networkPath)));
+    return report(
+      node,
+      await flashFromBrowser(network, node, await buildImage(network, node, networkPath, options)),
+    );
   }
   const connection = new SerialConnection(options.port);
   announceConnection(connection);
   // Before the build, while a board that was just reset still has its port.
   await connection.start();
   try {
-    const image = await buildImage(network, node, networkPath);
+    const image = await buildImage(network, node, networkPath, options);
     const repl = new Repl(connection);
     await wake(repl, image.board, () => connection.resetBoard(), console.error);
     await uploadWithBar(repl, image);
@@ -102,5 +118,6 @@ export function registerFlash(program: Command): void {
     .argument('<network>', 'the network file')
     .argument('<node>', "the node's id or name")
     .option(...PORT_OPTION)
+    .option('--rekey', 'replace another network key that the board holds')
     .action(flash);
 }

@@ -1,6 +1,7 @@
 // Offers the Bluetooth flashing page. That page is given the network key, so it is served as `hearthmesh flash`
 // serves it: from an origin of its own, on loopback, to one browser tab.
 import { z } from 'zod';
+import { CounterLeads } from '../flash/counter-leads.ts';
 import { loadOrCreateKey } from '../network/key-file.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
 import { UserError } from '../user-error.ts';
@@ -52,8 +53,12 @@ export class Flasher {
 
   private async serve(node: NetworkNode): Promise<WebServer> {
     // Loaded late, so that a gateway that never flashes does not hold the compiler in memory.
-    const { boardImage } = await import('../flash/image.ts');
-    const image = await boardImage(this.network, node, loadOrCreateKey(this.networkPath).key);
+    const { boardImage, withKeyGuard } = await import('../flash/image.ts');
+    const networkKey = loadOrCreateKey(this.networkPath);
+    const image = withKeyGuard(
+      await boardImage(this.network, node, networkKey.key, new CounterLeads(this.networkPath)),
+      networkKey,
+    );
     const server = new WebServer({
       pages: { '/': await loadBluetoothPage() },
       routes: bluetoothRoutes(this.network, node, image, () => void this.withdraw(node.id)),

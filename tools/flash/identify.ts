@@ -1,5 +1,6 @@
 import { UserError } from '../user-error.ts';
 import { printable } from './console.ts';
+import { installInstructions } from './esptool.ts';
 import type { Repl } from './repl.ts';
 
 const OLDEST_RELEASE = 229;
@@ -37,19 +38,27 @@ export async function identify(repl: Repl): Promise<BoardIdentity> {
   return { board: printable(board), version: printable(version), hasAes };
 }
 
+/** `ESP32` for `ESP32_IDF4`. */
+const chipOf = (board: string): string => board.split('_')[0];
+
 /** Throws a UserError that gives the cure, unless the firmware can run on this board. */
 export function checkIdentity({ board, version, hasAes }: BoardIdentity, expected: ExpectedBoard): void {
-  const build = `Espruino 2v29 or later for ${expected.espruinoBoards[0]}, from https://www.espruino.com/Download`;
-  if (!expected.espruinoBoards.includes(board)) {
+  const builds = expected.espruinoBoards;
+  if (!builds.some((build) => chipOf(build) === chipOf(board))) {
     throw new UserError(
       `This board runs Espruino for ${board}, but the node is a ${expected.title}, which needs Espruino for ` +
-        `${expected.espruinoBoards.join(' or ')}. Connect the right board, or correct the node's "board" in the network file.`,
+        `${builds.join(' or ')}. Connect the right board, or correct the node's "board" in the network file.`,
     );
   }
+  const refuse = (reason: string): never => {
+    throw new UserError(`${reason}\n${installInstructions(expected)}`);
+  };
   if (!(releaseOf(version) >= OLDEST_RELEASE))
-    throw new UserError(`This board runs Espruino ${version}, which is too old. Install ${build}.`);
+    refuse(`This board runs Espruino ${version}, which is too old.`);
   if (!hasAes)
-    throw new UserError(
-      `This board's Espruino was built without AES, which every frame needs. Install ${build}.`,
+    refuse(
+      `This board's Espruino for ${board} was built without AES, which every frame needs. It needs the build for ${builds[0]}.`,
     );
+  if (!builds.includes(board))
+    refuse(`This board runs Espruino for ${board}, and needs the build for ${builds[0]}.`);
 }

@@ -1,19 +1,37 @@
-import { settingsFiles } from '../build/settings-files.ts';
+import { nodeSettings, settingsFiles } from '../build/settings-files.ts';
 import { checkStorageBudget } from '../build/storage-size.ts';
+import type { NetworkKey } from '../network/key-file.ts';
+import { memoryCure, neededBlocks } from '../network/memory.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
 import { platformOf } from '../network/pins.ts';
+import type { CounterLeads } from './counter-leads.ts';
+import { outputsOffFiles } from './outputs.ts';
 import type { Image } from './upload.ts';
 
 /** Builds a node for `upload`. Nothing comes from a build folder, whose counter floor may have been used. */
-export async function boardImage(network: Network, node: NetworkNode, key: Uint8Array): Promise<Image> {
+export async function boardImage(
+  network: Network,
+  node: NetworkNode,
+  key: Uint8Array,
+  leads?: CounterLeads,
+): Promise<Image> {
   // The compiler takes most of a second to load, which other commands should not pay.
   const { buildCodeFiles, CODE_FILE } = await import('../build/code-files.ts');
   const codeFiles = (await buildCodeFiles(network))(node);
-  const settingsNow = (): Record<string, string> => settingsFiles(network, node, key, Date.now());
+  const leadSeconds = (): number => leads?.secondsOf(node.id) ?? 0;
+  const settingsNow = (): Record<string, string> =>
+    settingsFiles(network, node, key, Date.now() + 1000 * leadSeconds());
   checkStorageBudget(node, { ...codeFiles, ...settingsNow() });
   return {
     board: { title: node.profile.title, espruinoBoards: platformOf(node.profile).espruinoBoards },
     code: Buffer.from(codeFiles[CODE_FILE]).toString('latin1'),
-    settingsFiles: settingsNow,
+    memory: { blocks: neededBlocks(network, node), cure: memoryCure(network, node) },
+    settingsFiles: () => ({ ...settingsNow(), ...outputsOffFiles(nodeSettings(network, node, key)) }),
+    advanceFloors:
+      leads && ((seconds, formerId) => leads.raise([node.id, formerId ?? node.id], leadSeconds() + seconds)),
   };
 }
+
+/** Has `upload` refuse a board that holds another key, if the key file asks for that. */
+export const withKeyGuard = (image: Image, { path, isGuarded }: NetworkKey): Image =>
+  isGuarded ? { ...image, guardedKeyPath: path } : image;

@@ -1,4 +1,4 @@
-import { SETTINGS_FILE, type NodeSettings } from '../../firmware/settings.ts';
+import { SETTINGS_FILE } from '../../firmware/settings.ts';
 import type { Hal } from '../../hal/hal.ts';
 import { fromCheckedText } from '../../protocols/checked-text.ts';
 import { COUNTER_FLOOR_FILE } from '../../protocols/link/frame-counter.ts';
@@ -9,6 +9,8 @@ import type { Repl } from './repl.ts';
 import { readFile } from './storage.ts';
 
 type Files = Record<string, string>;
+
+export const STATE_FILES = [`${MEMORY_FILE}0`, `${MEMORY_FILE}1`];
 
 /** What a node remembers, as found on a board. */
 export interface NodeState {
@@ -28,7 +30,7 @@ function openCopy(files: Files, written: Files = {}): Memory {
 
 export async function readNodeState(repl: Repl): Promise<NodeState> {
   const files: Files = {};
-  for (const name of [`${MEMORY_FILE}0`, `${MEMORY_FILE}1`]) {
+  for (const name of STATE_FILES) {
     const text = await readFile(repl, name);
     if (text !== undefined) files[name] = text;
   }
@@ -41,25 +43,32 @@ export async function readNodeState(repl: Repl): Promise<NodeState> {
   }
 }
 
-/** Whether the board's settings have the same id and key. The board compares, so its key stays on it. */
-export function isSameNode(repl: Repl, { id, key }: NodeSettings): Promise<boolean> {
+/** The node that a board's settings describe, or null. The board compares the keys, so its own stays on it. */
+export function readPresentNode(
+  repl: Repl,
+  key: number[],
+): Promise<{ id: number; hasSameKey: boolean } | null> {
   return repl.run(
-    `var s=S.readJSON("${SETTINGS_FILE}",true);return!!s&&s.id==${id}&&E.CRC32(""+s.key)==${crc32(key.join())}`,
+    `var s=S.readJSON("${SETTINGS_FILE}",true);return s&&s.key?{id:s.id,hasSameKey:E.CRC32(""+s.key)==${crc32(key.join())}}:null`,
   );
 }
 
-/**
- * The state for a board that takes another id or key: its counter, and otherwise that of a new board. Readings,
- * command numbers and epochs belong to the node that it was. Written in this order, one good copy is always left.
- */
-export function stateForAnotherNode({ files }: NodeState): Files {
+/** Both copies in their next generations. Written in this order, one good copy is always left. */
+export function stateSavedAgain(files: Files, change?: (values: Memory['values']) => void): Files {
   const written: Files = {};
   const memory = openCopy(files, written);
-  memory.values.splice(BOOTS, Infinity, ...openCopy({}).values.slice(BOOTS));
+  change?.(memory.values);
   memory.save();
   memory.save();
   return written;
 }
+
+/**
+ * The state for a board that takes another id or key: its counter, and otherwise that of a new board. Readings,
+ * command numbers and epochs belong to the node that it was.
+ */
+export const stateForAnotherNode = (files: Files): Files =>
+  stateSavedAgain(files, (values) => values.splice(BOOTS, Infinity, ...openCopy({}).values.slice(BOOTS)));
 
 export function counterFloorOf(settingsFiles: Files): number {
   return (fromCheckedText(crc32, settingsFiles[COUNTER_FLOOR_FILE]) as number[])[1];

@@ -5,8 +5,15 @@ import { type Repl, stringSource } from './repl.ts';
 /** A board holds a chunk in RAM twice over. */
 const CHUNK_BYTES = 1024;
 
-export async function readFile(repl: Repl, name: string): Promise<string | undefined> {
-  const base64 = await repl.run<string | null>(`var f=S.read(${stringSource(name)});return f?btoa(f):null`);
+/** A file that is longer than `longestBytes` counts as missing. */
+export async function readFile(
+  repl: Repl,
+  name: string,
+  longestBytes: number = Infinity,
+): Promise<string | undefined> {
+  const base64 = await repl.run<string | null>(
+    `var f=S.read(${stringSource(name)});return f&&f.length<=${longestBytes}?btoa(f):null`,
+  );
   return base64 === null ? undefined : atob(base64);
 }
 

@@ -1,24 +1,47 @@
 // The order of the writes is what makes an upload safe to cut: see docs/flashing.md. No Node API is used here.
 import { type NodeSettings, SETTINGS_FILE } from '../../firmware/settings.ts';
-import { COUNTERS_PER_SECOND } from '../../protocols/link/frame-counter.ts';
+import { SLEEP_FILE } from '../../firmware/sleep.ts';
+import { COUNTER_FLOOR_FILE } from '../../protocols/link/frame-counter.ts';
 import { storageBytes } from '../build/storage-size.ts';
 import { UserError } from '../user-error.ts';
 import { pause } from './console.ts';
 import { type BoardIdentity, checkIdentity, type ExpectedBoard, identify } from './identify.ts';
+import { compact, PADDING_FILE, padToPage, readStats } from './layout.ts';
+import { armLoader, LOADER, LOADER_FILE, PROGRAM_FILE, reserveLoader } from './loader.ts';
 import {
-  counterFloorOf,
-  isSameNode,
-  type NodeState,
   readNodeState,
+  readPresentNode,
+  STATE_FILES,
   stateForAnotherNode,
+  stateSavedAgain,
 } from './node-state.ts';
+import { guardPresentOutputs, OUTPUTS_FILE } from './outputs.ts';
+import {
+  checkMemory,
+  checkSpace,
+  counterLeadSeconds,
+  KEY_CHANGE_NOTICE,
+  keyRefusal,
+  leadNotice,
+  leadRefusal,
+  LONGEST_LEAD_SECONDS,
+  type MemoryNeed,
+} from './refusals.ts';
 import { quietLine, type Repl, stringSource } from './repl.ts';
-import { verifyFiles, writeFile } from './storage.ts';
+import { restart } from './restart.ts';
+import { readFile, verifyFiles, writeFile } from './storage.ts';
+import {
+  blocksGainedBy,
+  closeWirelessConsoles,
+  type RadioChange,
+  radioChanges,
+  readRadios,
+} from './wireless.ts';
 
-/** Storage cannot rename, so the code lies under a name that nothing runs until the loader is written. */
-export const PROGRAM_FILE = 'hm.code';
-const LOADER_FILE = '.bootcde';
-const LOADER = `eval(require("Storage").read("${PROGRAM_FILE}"))`;
+export { PROGRAM_FILE };
+
+type Files = Record<string, string>;
+
 /** Everything that Espruino runs by itself. */
 const BOOT_FILES = [
   LOADER_FILE,
@@ -31,117 +54,147 @@ const BOOT_FILES = [
   '.boot3',
 ];
 
-/** For the state files, which are written beside the copies that they replace. */
+/** For the Wi-Fi settings, and state files that grow. */
 const SPARE_BYTES = 1024;
 const WATCHDOG_SECONDS = 180;
-const RESTART_MS = 15_000;
-const COMPACTION_TIMEOUT_MS = 120_000;
-/** A counter leads a right clock by less: see docs/security.md. */
-const LONGEST_LEAD_SECONDS = 600;
+/** Longer boot code is somebody else's, and might not fit in the board's RAM to be read. */
+const LONGEST_LOADER_BYTES = 256;
 
 export interface Image {
   board: ExpectedBoard;
   /** The bundle, one byte a character. */
   code: string;
+  memory?: MemoryNeed;
+  /** The key file's path, if a board that holds another key is to be refused. */
+  guardedKeyPath?: string;
   /** The other Storage files. Called during the upload, and must make the counter floor anew each time. */
-  settingsFiles(): Record<string, string> | Promise<Record<string, string>>;
+  settingsFiles(): Files | Promise<Files>;
+  /** Makes all later floors higher by this much, also those of the node that the board was. */
+  advanceFloors?(seconds: number, formerId: number | undefined): void;
 }
 
 export interface UploadListener {
   /** A sentence for the user. */
   onStep?(text: string): void;
+  /** A sentence that should outlast the steps. Without this, it is a step. */
+  onNotice?(text: string): void;
   onProgress?(writtenBytes: number, totalBytes: number): void;
 }
 
-interface Space {
-  freeBytes: number;
-  /** After the old code has gone and Storage has been compacted. */
-  reclaimableBytes: number;
-}
-
-function measureSpace(repl: Repl, doomed: string[]): Promise<Space> {
-  return repl.run(
-    `var s=S.getStats(),n=s.totalBytes-s.fileBytes;[${doomed.map(stringSource).join()}]` +
-      '.forEach(f=>{n+=(S.read(f)||"").length});return{freeBytes:s.freeBytes,reclaimableBytes:n}',
-  );
-}
-
-async function restart(repl: Repl, statement: string): Promise<void> {
-  await repl.run('$hr=1');
-  await repl.console.write(quietLine(statement));
-  // Gives the line time to be taken by itself, so that two do not arrive at once.
-  await pause(100);
-  if (!(await repl.knock(RESTART_MS)) || (await repl.run('return!!global.$hr')))
-    throw new UserError(
-      `The board did not restart after ${statement}. Press its reset button and flash again.`,
-    );
-}
-
-/** From here until the loader is written, the board boots to a bare prompt. */
-async function removeFirmware(repl: Repl, doomed: string[]): Promise<void> {
-  // A running watchdog cannot be stopped and outlives reset(), but Espruino can be told to feed it.
-  await repl.run(
-    `E.enableWatchdog(${WATCHDOG_SECONDS},true);[${doomed.map(stringSource).join()}].forEach(f=>S.erase(f))`,
-  );
-  // Again, for code that had run from .bootrst or .boot0 in spite of the first.
-  await restart(repl, 'reset()');
-}
-
-/** Each call erases .varimg, .bootcde and .bootrst, and nothing else, and reboots. The setting is kept in NVS. */
-async function turnOffWirelessConsoles(repl: Repl, listener: UploadListener): Promise<void> {
-  const consoles = repl.console.isBluetooth ? { Wifi: 'Wi-Fi' } : { Wifi: 'Wi-Fi', BLE: 'Bluetooth' };
-  for (const [name, title] of Object.entries(consoles)) {
-    const isOn = (): Promise<boolean> =>
-      repl.run(`return typeof ESP32!="undefined"&&!!ESP32.enable${name}&&!!ESP32.getState().${name}`);
-    if (!(await isOn())) continue;
-    listener.onStep?.(`Turning off ${title}, whose console would give away the key.`);
-    await restart(repl, `ESP32.enable${name}(false)`);
-    if (await isOn())
-      throw new UserError(
-        `${title} is still on, so the key was not written. Install Espruino again, then flash.`,
-      );
-  }
-}
-
-/** How long until a floor made from the clock is above every counter that the board has used. */
-async function counterLeadSeconds(image: Image, counterLimit: number): Promise<number> {
-  const seconds = (counterLimit - counterFloorOf(await image.settingsFiles())) / COUNTERS_PER_SECOND;
-  if (seconds <= LONGEST_LEAD_SECONDS) return seconds;
-  throw new UserError(
-    `The board's frame counter is ${Math.round(seconds / 60)} minutes ahead of this computer's clock, so its ` +
-      'Storage cannot be compacted safely. Set the clock. If it is right, change the network key, ' +
-      'erase the board and flash again.',
-  );
-}
-
-/** A power cut during compaction can destroy any file, so it waits until the next floor would cover for the state. */
-async function compact(
-  repl: Repl,
-  image: Image,
-  counterLimit: number,
-  listener: UploadListener,
-): Promise<void> {
-  const seconds = Math.ceil(await counterLeadSeconds(image, counterLimit));
-  if (seconds > 0) {
-    listener.onStep?.(`Waiting ${seconds} s for the clock to pass the board's frame counter.`);
-    await pause(seconds * 1000);
-  }
-  listener.onStep?.('Compacting Storage.');
-  await repl.run('S.compact()', COMPACTION_TIMEOUT_MS);
+/** What `inspect` has found out, for the steps that change the board. */
+interface Plan {
+  draft: Files;
+  doomed: string[];
+  neededBytes: number;
+  state: Files;
+  isSameNode: boolean;
+  changesKey: boolean;
+  formerId: number | undefined;
+  /** By how much the board's frame counter is ahead of a new floor. */
+  leadSeconds: number;
+  /** Undefined on any other processor than an ESP32. */
+  radioChanges: RadioChange[] | undefined;
 }
 
 /** Finds every reason to refuse while the old firmware is still whole. */
-async function inspect(repl: Repl, image: Image, doomed: string[], neededBytes: number): Promise<NodeState> {
-  const space = await measureSpace(repl, doomed);
-  if (space.reclaimableBytes < neededBytes) {
-    throw new UserError(
-      `The node needs ${neededBytes} bytes of Storage, and other files leave ${space.reclaimableBytes}. ` +
-        'Erase some in the Espruino IDE, but keep hm.state0 and hm.state1: they hold the frame counters.',
-    );
+async function inspect(repl: Repl, image: Image, draft: Files): Promise<Plan> {
+  const settings = JSON.parse(draft[SETTINGS_FILE]) as NodeSettings;
+  const present = await readPresentNode(repl, settings.key);
+  const changesKey = !!present && !present.hasSameKey;
+  if (changesKey && image.guardedKeyPath) throw new UserError(keyRefusal(image.guardedKeyPath));
+
+  const radios = await readRadios(repl);
+  const changes = radios ? radioChanges(radios, !!repl.console.isBluetooth) : undefined;
+  await checkMemory(repl, image.memory, blocksGainedBy(changes ?? []));
+
+  const { files: state, counterLimit } = await readNodeState(repl);
+  // A boot file of the image's own, such as a console lock, stays until it is replaced.
+  const bootFiles = BOOT_FILES.filter((name) => !(name in draft));
+  const doomed = [...bootFiles, PROGRAM_FILE, PADDING_FILE, SLEEP_FILE, COUNTER_FLOOR_FILE];
+  const neededBytes =
+    storageBytes({ ...draft, [PROGRAM_FILE]: image.code, [LOADER_FILE]: LOADER }) + SPARE_BYTES;
+  await checkSpace(repl, doomed, neededBytes);
+  const leadSeconds = counterLeadSeconds(await image.settingsFiles(), counterLimit);
+  if (leadSeconds > LONGEST_LEAD_SECONDS && !image.advanceFloors)
+    throw new UserError(leadRefusal(leadSeconds));
+  return {
+    draft,
+    doomed,
+    neededBytes,
+    state,
+    isSameNode: !changesKey && present?.id === settings.id,
+    changesKey,
+    formerId: present?.id,
+    leadSeconds,
+    radioChanges: changes,
+  };
+}
+
+/** Only a reboot applies an ESP32's Wi-Fi settings, and makes it forget that it woke from a deep sleep. */
+const canReboot = (repl: Repl, { board }: BoardIdentity): boolean =>
+  board.startsWith('ESP32') && !repl.console.isBluetooth;
+
+/** The radios' drivers take their memory from the variables, so the board's true total is known only afterwards. */
+async function setRadios(
+  repl: Repl,
+  image: Image,
+  changes: RadioChange[],
+  say: (text: string) => void,
+): Promise<void> {
+  if (!changes.length) return closeWirelessConsoles(repl, changes, say);
+  const loader = await readFile(repl, LOADER_FILE, LONGEST_LOADER_BYTES);
+  await closeWirelessConsoles(repl, changes, say);
+  await checkMemory(repl, image.memory, 0).catch(async (error: unknown) => {
+    if (loader) await writeFile(repl, LOADER_FILE, loader);
+    await repl.console.write(quietLine('load()'));
+    throw error;
+  });
+}
+
+/** From here until the loader is armed, the board boots to a bare prompt with its outputs off. */
+async function removeFirmware(repl: Repl, { doomed, draft }: Plan, restartStatement: string): Promise<void> {
+  await repl.run(`[${doomed.map(stringSource).join()}].forEach(f=>S.erase(f))`);
+  if (OUTPUTS_FILE in draft) await writeFile(repl, OUTPUTS_FILE, draft[OUTPUTS_FILE]);
+  // Also stops code that had run from .bootrst or .boot0 in spite of the first reset().
+  await restart(repl, restartStatement);
+}
+
+/** Each is checked before the next is touched, so that one good copy is always left. */
+async function writeState(repl: Repl, state: Files): Promise<void> {
+  for (const [name, text] of Object.entries(state)) {
+    await writeFile(repl, name, text);
+    await verifyFiles(repl, { [name]: text });
   }
-  const state = await readNodeState(repl);
-  if (space.freeBytes < neededBytes) await counterLeadSeconds(image, state.counterLimit);
-  return state;
+}
+
+/** Leaves the files that never change at the front of Storage, and those that the firmware replaces behind them. */
+async function writeNode(repl: Repl, image: Image, plan: Plan, listener: UploadListener): Promise<void> {
+  // The state is written up to twice beside the copies that it replaces.
+  if ((await readStats(repl)).freeBytes < plan.neededBytes + 2 * storageBytes(plan.state)) {
+    listener.onStep?.('Compacting Storage.');
+    await compact(repl);
+  }
+  const hasState = Object.keys(plan.state).length > 0;
+  let { state } = plan;
+  // Before the settings change, since they are the only sign of which node the state belongs to.
+  if (hasState && !plan.isSameNode) await writeState(repl, (state = stateForAnotherNode(state)));
+
+  const fixedFiles: Files = { [PROGRAM_FILE]: image.code, ...plan.draft };
+  delete fixedFiles[COUNTER_FLOOR_FILE];
+  const totalBytes = Object.values(fixedFiles).join('').length;
+  let writtenBytes = 0;
+  const onWritten = (bytes: number): void => listener.onProgress?.((writtenBytes += bytes), totalBytes);
+  onWritten(0);
+  for (const [name, text] of Object.entries(fixedFiles)) await writeFile(repl, name, text, onWritten);
+  await reserveLoader(repl);
+  await padToPage(repl, STATE_FILES);
+
+  if (hasState) await writeState(repl, (state = stateSavedAgain(state)));
+  await compact(repl);
+  const floor = (await image.settingsFiles())[COUNTER_FLOOR_FILE];
+  await writeFile(repl, COUNTER_FLOOR_FILE, floor);
+  await verifyFiles(repl, { ...fixedFiles, ...state, [COUNTER_FLOOR_FILE]: floor });
+  await armLoader(repl);
 }
 
 /**
@@ -153,49 +206,38 @@ export async function upload(
   image: Image,
   listener: UploadListener = {},
 ): Promise<BoardIdentity> {
+  const say = (text: string): void => listener.onStep?.(text);
   const identity = await identify(repl);
   checkIdentity(identity, image.board);
-  listener.onStep?.(`Found Espruino ${identity.version} for ${identity.board}.`);
+  say(`Found Espruino ${identity.version} for ${identity.board}.`);
 
   const draft = await image.settingsFiles();
-  // A boot file of the image's own, such as a console lock, stays until it is replaced.
-  const doomed = [...BOOT_FILES.filter((name) => !(name in draft)), PROGRAM_FILE];
-  const neededBytes =
-    storageBytes({ ...draft, [PROGRAM_FILE]: image.code, [LOADER_FILE]: LOADER }) + SPARE_BYTES;
-  // At once, before a battery node goes back to sleep. reset() leaves Storage alone, so load() can undo it.
+  // A node with outputs never sleeps, so it has time for this.
+  if (OUTPUTS_FILE in draft) await guardPresentOutputs(repl);
+  // At once, before a battery node goes back to sleep. reset() leaves Storage alone, so it can be undone.
   await restart(repl, 'reset()');
-  const state = await inspect(repl, image, doomed, neededBytes).catch(async (error: unknown) => {
-    await repl.console.write(quietLine('load()'));
+  const reboot = canReboot(repl, identity) ? 'ESP32.reboot()' : undefined;
+  const plan = await inspect(repl, image, draft).catch(async (error: unknown) => {
+    // After load(), a node that had woken from a deep sleep would take up its old snapshot, counter and all.
+    await repl.console.write(quietLine(reboot ?? 'load()'));
     throw error;
   });
+  const notify = listener.onNotice ?? say;
+  if (plan.changesKey) notify(KEY_CHANGE_NOTICE);
 
-  await removeFirmware(repl, doomed);
-  await turnOffWirelessConsoles(repl, listener);
-  // Otherwise a write would compact at a moment of its own choosing.
-  if ((await measureSpace(repl, [])).freeBytes < neededBytes)
-    await compact(repl, image, state.counterLimit, listener);
-
-  // Before the settings change, since they are the only sign of which node the state belongs to.
-  const settings = JSON.parse(draft[SETTINGS_FILE]) as NodeSettings;
-  const newState =
-    state.counterLimit && !(await isSameNode(repl, settings)) ? stateForAnotherNode(state) : {};
-  for (const [name, text] of Object.entries(newState)) {
-    await writeFile(repl, name, text);
-    await verifyFiles(repl, { [name]: text });
+  // A running watchdog cannot be stopped and outlives reset(), but Espruino can be told to feed it.
+  await repl.run(`E.enableWatchdog(${WATCHDOG_SECONDS},true)`);
+  // Any write may compact, and a power cut then can destroy the state: the next floor must cover for it.
+  if (plan.leadSeconds > LONGEST_LEAD_SECONDS) {
+    image.advanceFloors!(plan.leadSeconds, plan.formerId);
+    notify(leadNotice(plan.leadSeconds));
+  } else if (plan.leadSeconds > 0) {
+    say(`Waiting ${plan.leadSeconds} s for the clock to pass the board's frame counter.`);
+    await pause(plan.leadSeconds * 1000);
   }
-
-  const totalBytes = [image.code, ...Object.values(draft)].join('').length;
-  let writtenBytes = 0;
-  const onWritten = (bytes: number): void =>
-    listener.onProgress?.(Math.min(totalBytes, (writtenBytes += bytes)), totalBytes);
-  onWritten(0);
-  await writeFile(repl, PROGRAM_FILE, image.code, onWritten);
-  const files = await image.settingsFiles();
-  for (const [name, text] of Object.entries(files)) await writeFile(repl, name, text, onWritten);
-  await verifyFiles(repl, { ...state.files, ...newState, ...files, [PROGRAM_FILE]: image.code });
-
-  await writeFile(repl, LOADER_FILE, LOADER);
-  await verifyFiles(repl, { [LOADER_FILE]: LOADER });
-  listener.onStep?.('Written, and verified by checksum.');
+  if (plan.radioChanges) await setRadios(repl, image, plan.radioChanges, say);
+  await removeFirmware(repl, plan, reboot ?? 'reset()');
+  await writeNode(repl, image, plan, listener);
+  say('Written, and verified by checksum.');
   return identity;
 }

@@ -8,11 +8,16 @@ const KEY_BYTES = 16;
 const KEY_FILE_VERSION = 1;
 const MAX_KEY_FILE_BYTES = 4096;
 const IGNORE_PATTERN = '*.key';
+/** Any new key may stand in for a lost one, and the file is the only place that is sure to remember it. */
+const GUARD_LINE = '# guarded: a board that holds another key takes this one only with "flash --rekey".';
+const GUARD_PATTERN = /^\s*#\s*guarded\b/m;
 
 export interface NetworkKey {
   key: Uint8Array;
   path: string;
   created: boolean;
+  /** The key may replace another on a board only when the user asks. */
+  isGuarded: boolean;
 }
 
 /** Creates the file in one step, unless something has its name already. Returns whether it did. */
@@ -35,10 +40,8 @@ function ignoreKeysInGit(folder: string): void {
 }
 
 /** No error quotes the file, since even a damaged one holds most of the key. */
-function readKey(path: string): Uint8Array {
-  const content = readTextFile(path, MAX_KEY_FILE_BYTES)
-    .replace(/^\s*#.*/gm, '')
-    .trim();
+function readKey(path: string, text: string): Uint8Array {
+  const content = text.replace(/^\s*#.*/gm, '').trim();
   const [, version, rest] = /^hearthmesh-key\s+v(\d{1,3})\s+(.*)$/is.exec(content) ?? [];
   if (Number(version) > KEY_FILE_VERSION) {
     throw new UserError(
@@ -62,8 +65,10 @@ export function loadOrCreateKey(networkPath: string): NetworkKey {
     ignoreKeysInGit(dirname(path));
     const text =
       '# The secret key of a Hearthmesh network. Back it up; do not share or commit it.\n' +
+      `${GUARD_LINE}\n` +
       `hearthmesh-key v${KEY_FILE_VERSION} ${randomBytes(KEY_BYTES).toString('hex')}\n`;
     created = createExclusively(path, text, 0o600);
   }
-  return { key: readKey(path), path, created };
+  const text = readTextFile(path, MAX_KEY_FILE_BYTES);
+  return { key: readKey(path, text), path, created, isGuarded: GUARD_PATTERN.test(text) };
 }

@@ -37,6 +37,10 @@ export function peakBlocks(network: Network, node: NetworkNode): number {
   );
 }
 
+/** What a board must have for the node. */
+export const neededBlocks = (network: Network, node: NetworkNode): number =>
+  peakBlocks(network, node) + RESERVE_BLOCKS;
+
 function purposeAndCure({ nodes, bindings }: Network, node: NetworkNode): [string, string] {
   if (node.role === 'coordinator')
     return [`keep track of ${nodes.length} nodes`, 'Give it a board with more memory, or split the network.'];
@@ -47,10 +51,12 @@ function purposeAndCure({ nodes, bindings }: Network, node: NetworkNode): [strin
   ];
 }
 
+export const memoryCure = (network: Network, node: NetworkNode): string => purposeAndCure(network, node)[1];
+
 /** The nodes that would run out of memory, each with the cause and a cure. */
 export function memoryRefusals(network: Network): string[] {
   return network.nodes.flatMap((node) => {
-    const needed = peakBlocks(network, node) + RESERVE_BLOCKS;
+    const needed = neededBlocks(network, node);
     const variableBlocks = node.profile.measured?.variableBlocks ?? platformOf(node.profile).variableBlocks;
     if (needed <= variableBlocks) return [];
     const [purpose, cure] = purposeAndCure(network, node);

@@ -1,9 +1,11 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Command } from 'commander';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { registerFlash } from '../../../tools/cli/flash.ts';
+import { CounterLeads } from '../../../tools/flash/counter-leads.ts';
 import { readNodeState } from '../../../tools/flash/node-state.ts';
 import { SerialConnection } from '../../../tools/flash/serial-connection.ts';
 import { writeFile } from '../../../tools/flash/storage.ts';
@@ -11,7 +13,15 @@ import { loadOrCreateKey } from '../../../tools/network/key-file.ts';
 import { UserError } from '../../../tools/user-error.ts';
 import { describeOverCable, plugIn } from '../../support/virtual-console-cable.ts';
 import { scratchFolder } from '../network/helpers.ts';
-import { connect, describeOnBothBoards, networkFile, put, stateText, tinyImage } from './bench.ts';
+import {
+  connect,
+  describeOnBothBoards,
+  networkFile,
+  put,
+  stateText,
+  tinyImage,
+  virtualBoard,
+} from './bench.ts';
 
 /** Takes long lines, which matters on the Linux build: it reads its input only every 50 ms. */
 const QUICK = { version: '2v30' };
@@ -152,3 +162,42 @@ describeOverCable('over a pseudo-terminal', () =>
     });
   }),
 );
+
+describeOverCable('a board that holds another key', () => {
+  test('is refused again and again once the key file is lost, until it is restored or --rekey is given', async () => {
+    const { board, file, port } = await setUp(virtualBoard(QUICK));
+    const flashHall = (...options) => flash(file, 'hall', '--port', port, ...options);
+    const keyOnBoard = () => board.storage.readJSON('hm.settings').key;
+    await flashHall();
+    const [backup, oldKey] = [readFileSync(`${file}.key`, 'utf8'), keyOnBoard()];
+    rmSync(`${file}.key`);
+    for (let tries = 0; tries < 2; tries++)
+      await expect(flashHall()).rejects.toThrow(/another network key than .*home.yaml.key.*--rekey/);
+    expect(keyOnBoard()).toEqual(oldKey);
+
+    expect(await flashHall('--rekey')).toContain('held another network key');
+    expect(keyOnBoard()).toEqual([...loadOrCreateKey(file).key]);
+    expect(await flashHall()).not.toContain('another network key');
+
+    // A key file of version 0.1.0 has no guard.
+    writeFileSync(`${file}.key`, backup.replace(/# guarded.*\n/, ''));
+    expect(await flashHall()).toContain('held another network key');
+    expect(keyOnBoard()).toEqual(oldKey);
+  });
+});
+
+describeOverCable('a board whose counter is years ahead of the clock', () => {
+  test('is flashed, and repeats no counter even if a power cut then destroys its Storage', async () => {
+    const { board, file, port } = await setUp(virtualBoard(QUICK));
+    const limit = 2 ** 35;
+    board.storage.write('hm.state1', stateText(9, limit));
+    expect(await flash(file, 'hall', '--port', port)).toMatch(/minutes ahead.*self-test: passed/s);
+    for (const name of board.storage.files.keys()) board.storage.erase(name);
+    board.powerCycle();
+    await flash(file, 'hall', '--port', port);
+    expect((await readNodeState(await connect(board))).counterLimit).toBeGreaterThan(limit);
+    expect(new CounterLeads(file).secondsOf(1)).toBe(0);
+    writeFileSync(`${file}.leads`, '{"version":2}');
+    await expect(flash(file, 'hall', '--port', port)).rejects.toThrow('damaged or from a newer');
+  });
+});

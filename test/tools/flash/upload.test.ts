@@ -1,32 +1,39 @@
-import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { checksum } from '../../../tools/checksum.ts';
 import { crc32 } from '../../../tools/flash/crc32.ts';
 import { Repl } from '../../../tools/flash/repl.ts';
 import { wake } from '../../../tools/flash/wake.ts';
-import { connect, put, stateText, tinyImage, virtualBoard } from './bench.ts';
+import {
+  LIMIT,
+  put,
+  putUntilCut,
+  running,
+  skipWaits,
+  stateText,
+  through,
+  tinyImage,
+  usedBoard,
+  virtualBoard,
+} from './bench.ts';
 
-beforeEach(
-  () => void vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] }).setTimerTickMode('nextTimerAsync'),
-);
-afterEach(() => void vi.useRealTimers());
+skipWaits();
 
-const LIMIT = 4000;
 const states = (board) => [0, 1].map((copy) => board.storage.read(`hm.state${copy}`));
 const values = (board) => states(board).map((text) => JSON.parse(text.slice(10)));
-const running = async (board) => (await connect(board)).run('return global.ran');
-/** The board as seen through a connection that passes each write through `change`. */
-const through = (board, change) => ({
-  write: (text) => board.write(change(text)),
-  onData: (listener) => board.onData(listener),
-});
+const GENERATION = 1;
+const remembered = (board) => values(board).map((state) => state.toSpliced(GENERATION, 1));
 
-async function usedBoard(hardware = {}) {
-  const board = virtualBoard(hardware);
-  await put(board, tinyImage('old'));
-  board.storage.write('hm.state0', stateText(8, LIMIT - 16));
-  board.storage.write('hm.state1', stateText(9, LIMIT));
-  board.powerCycle();
-  return board;
+/** Replaces the files that firmware does, and compacts. Gives whether the code and its loader stayed in place. */
+function survivesCompaction({ storage }) {
+  const addresses = () => ['hm.code', '.bootcde'].map((name) => storage.addressOf(name)).join();
+  const before = addresses();
+  for (const name of ['hm.floor', 'hm.sleep', 'hm.state0', 'hm.state1']) {
+    const text = storage.read(name);
+    storage.erase(name);
+    if (text) storage.write(name, text);
+  }
+  storage.compact();
+  return addresses() === before;
 }
 
 test("the portable checksum is zlib's", () => {
@@ -39,22 +46,16 @@ test('a cut in or before any line that acts leaves the old node, the new one or 
   const outcomes = new Set();
   for (let cutAt = 0, isCut = true; isCut; cutAt++) {
     const board = await usedBoard({ version: '2v30' });
-    let halves = 0;
-    const cable = through(board, (text) => {
-      if (text.includes('$ha(') || (halves += 2) <= cutAt) return text;
-      if (cutAt % 2) board.write(text.slice(0, text.length >> 1));
-      throw new Error('pulled');
-    });
-    isCut = await put(cable, image).then(
-      () => false,
-      (error) => error.message === 'pulled' || Promise.reject(error),
-    );
+    isCut = await putUntilCut(board, image, cutAt);
     // A board with a battery keeps the half line; one without restarts.
     if (cutAt % 2 === 0) board.powerCycle();
-    outcomes.add(await running(board));
+    const outcome = await running(board);
+    outcomes.add(outcome);
+    if (outcome) expect(survivesCompaction(board)).toBe(true);
     expect(Math.max(...values(board).map((state) => state[2]))).toBe(LIMIT);
     await put(board, image);
     board.powerCycle();
+    expect(survivesCompaction(board)).toBe(true);
     expect(await running(board)).toBe('new/new');
     expect(values(board).map((state) => state.slice(2, 4))).toEqual([
       [LIMIT, 0],
@@ -66,13 +67,14 @@ test('a cut in or before any line that acts leaves the old node, the new one or 
 
 test('the same node keeps its state; another id or key keeps only the counter', async () => {
   const same = await usedBoard();
-  const before = states(same);
+  const [, newest] = remembered(same);
   await put(same, tinyImage('new'));
-  expect(states(same)).toEqual(before);
+  expect(remembered(same)).toEqual([newest, newest]);
+  expect(same.storage.read('hm.sleep')).toBeUndefined();
   for (const change of [{ id: 3 }, { key: 2 }]) {
     const board = await usedBoard();
     await put(board, tinyImage('new', change));
-    expect(values(board)).toEqual([10, 11].map((generation) => [1, generation, LIMIT, 0, 0, 0, 0, 0, {}, 0]));
+    expect(remembered(board)).toEqual(Array(2).fill([1, LIMIT, 0, 0, 0, 0, 0, {}, 0]));
   }
 });
 
@@ -105,10 +107,11 @@ test('flash that reads back wrong is never booted', async () => {
   const write = board.storage.write.bind(board.storage);
   board.storage.write = (name, data, ...rest) => write(name, data.replace('newnew', 'newnex'), ...rest);
   await expect(put(board, tinyImage('new'))).rejects.toThrow('hm.code reads back');
-  expect(board.storage.read('.bootcde')).toBeUndefined();
+  board.powerCycle();
+  expect(await running(board)).toBeNull();
 });
 
-test('the watchdog is fed, foreign boot code goes, and the wireless consoles are off before the key is written', async () => {
+test('the watchdog is fed, and foreign boot code goes', async () => {
   const board = virtualBoard();
   board.storage.write('.bootrst', 'global.ran="foreign"');
   board.powerCycle();
@@ -116,38 +119,64 @@ test('the watchdog is fed, foreign boot code goes, and the wireless consoles are
   await put(board, tinyImage('new'));
   expect(board.needsFeeding).toBe(false);
   expect([...board.storage.files.keys()].join()).toBe(
-    'nvs.Wifi,nvs.BLE,hm.code,hm.settings,hm.floor,.bootcde',
+    '.wificfg,nvs.BLE,hm.code,hm.settings,.bootcde,hm.pad,hm.floor',
   );
 });
 
 test.each([
   [{ board: 'PUCKJS' }, /PUCKJS.*correct the node's "board"/],
-  [{ version: '2v28.90' }, /too old.*Download/],
+  [{ version: '2v28.90' }, /too old.*Download/s],
+  [
+    { board: 'ESP32_IDF4', hasAes: false },
+    /without AES.*build for ESP32\..*write_flash.*espruino_esp32.bin/s,
+  ],
+  [{ blocks: 1900 }, /needs about 2000 variable blocks.*about 1900 without Bluetooth. Cure/],
   [{ hasAes: false }, /without AES/],
   [{ storageBytes: 2000 }, /bytes of Storage.*keep hm.state0/],
   [{ state: stateText(1, 1, 2) }, /newer Hearthmesh/],
-  [{ state: stateText(1, 1e6), storageBytes: 5000, trashBytes: 4000 }, /minutes ahead/],
+  [{ state: stateText(1, 1e6) }, /minutes ahead/],
 ])('%o is refused, and the board runs on', async (hardware, message) => {
   const board = virtualBoard(hardware);
   board.storage.write('.bootcde', 'global.ran="old"');
   board.storage.write('hm.state1', hardware.state ?? stateText(1, 1));
-  board.storage.trashBytes = hardware.trashBytes ?? 0;
   board.powerCycle();
   const before = new Map(board.storage.files);
-  await expect(put(board, tinyImage('new'))).rejects.toThrow(message);
+  const image = { ...tinyImage('new'), memory: { blocks: 2000, cure: 'Cure.' } };
+  await expect(put(board, image)).rejects.toThrow(message);
   expect(board.storage.files).toEqual(before);
   expect(await running(board)).toBe('old');
 });
 
-test('Storage is compacted only when full, and only once the clock has passed the counter', async () => {
+test('nothing is written until the clock has passed the counter', async () => {
   const board = await usedBoard({ storageBytes: 8000 });
-  const before = states(board);
-  await put(board, tinyImage('new'));
-  expect(board.storage.compactions).toBe(0);
-  let waited = false;
-  setTimeout(() => (waited = board.storage.compactions === 0), 29_000);
+  const before = [board.storage.files, board.storage.compactions];
+  let meanwhile;
+  setTimeout(() => (meanwhile = [board.storage.files, board.storage.compactions]), 29_000);
   await put(board, tinyImage('big', { bytes: 5100, floor: LIMIT - 30 * 32 }));
-  expect([waited, board.storage.compactions, states(board)]).toEqual([true, 1, before]);
+  expect(meanwhile).toEqual(before);
+  expect(values(board).map((state) => state[2])).toEqual([LIMIT, LIMIT]);
+});
+
+test('whatever the length of the code, a later compaction rewrites none of its pages', async () => {
+  const board = await usedBoard({ version: '2v30' });
+  const unpadded = board.storage.read('hm.pad').length + 32;
+  // From a gap that takes the smallest file, through none, to one of nearly a page.
+  for (const gap of [36, 32, 4, 0, -4]) {
+    const image = tinyImage('new');
+    await put(board, { ...image, code: image.code + ' '.repeat(unpadded - gap) });
+    expect(board.storage.files.has('hm.pad')).toBe(gap !== 0);
+    expect(survivesCompaction(board)).toBe(true);
+    expect(board.storage.rewrittenFrom).toBe(gap >= 36 || gap === 0 ? 4096 : 8192);
+  }
+});
+
+test.each([
+  [30_000, true],
+  [33_000, false],
+])('%i bytes of code stay in place in the 40 KB of a Puck.js (padded: %s)', async (bytes, isPadded) => {
+  const board = await usedBoard({ version: '2v30', storageBytes: 40_960 });
+  for (const name of ['one', 'two']) await put(board, tinyImage(name, { bytes }));
+  expect([survivesCompaction(board), board.storage.files.has('hm.pad')]).toEqual([true, isPadded]);
 });
 
 test('a sleeping board is reset, or the user is asked to; a silent one gets instructions', async () => {

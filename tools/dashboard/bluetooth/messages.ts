@@ -1,11 +1,9 @@
-import type { ExpectedBoard } from '../../flash/identify.ts';
+import type { Image } from '../../flash/upload.ts';
 
 /** What the page is told at the start. It holds no secret. */
-export interface Job {
+export interface Job extends Omit<Image, 'settingsFiles' | 'advanceFloors'> {
   network: string;
   node: { id: number; name: string; role: string };
-  board: ExpectedBoard;
-  code: string;
 }
 
 export const JOB_PATH = '/api/bluetooth/job';

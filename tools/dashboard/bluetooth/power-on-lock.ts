@@ -12,7 +12,7 @@ const LOCK = 'if(global.$hp){E.setConsole(null,{force:true});NRF.sleep()}';
  */
 export function withPowerOnLock(image: Image): Image {
   return {
-    board: image.board,
+    ...image,
     code: LOCK + image.code,
     settingsFiles: async () => ({ ...(await image.settingsFiles()), [POWER_ON_FILE]: MARK }),
   };

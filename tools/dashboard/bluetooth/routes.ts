@@ -22,8 +22,8 @@ export function bluetoothRoutes(
   image: Image,
   onFlashed: (selfTest: SelfTest) => void,
 ): Record<string, Route> {
-  const { board, code, settingsFiles } = withPowerOnLock(image);
-  const job: Job = { network: network.name, node: { id, name, role }, board, code };
+  const { board, code, memory, guardedKeyPath, settingsFiles } = withPowerOnLock(image);
+  const job: Job = { network: network.name, node: { id, name, role }, board, code, memory, guardedKeyPath };
   return {
     [`GET ${JOB_PATH}`]: () => job,
     [`POST ${FILES_PATH}`]: settingsFiles,

@@ -41,11 +41,11 @@ function flash(...words) {
 }
 
 /** Runs the command until it has printed its address. `ended` gives its last words. */
-async function serve(file) {
+async function serve(file, ...options) {
   vi.spyOn(console, 'error').mockImplementation(() => {});
   const log = vi.spyOn(console, 'log');
   const printed = new Promise((resolve) => log.mockImplementation(resolve));
-  const ended = flash(file, '2').then(() => log.mock.lastCall[0], String);
+  const ended = flash(file, '2', ...options).then(() => log.mock.lastCall[0], String);
   const address = await Promise.race([printed, ended]);
   expect(address).toMatch(/^http:\/\/localhost:\d+\/#[\w-]{32}$/);
   return { address, ended };
@@ -116,11 +116,33 @@ describeInBrowser('the Bluetooth page', (newPage) => {
     vi.setSystemTime(Date.now() + 3_600_000);
     expect(await press(page)).toContain('is flashed and running');
     expect(await second.ended).toContain('Radio self-test: passed');
-    // Two copies of the code do not fit in 40 KB.
-    expect(puck.storage.compactions).toBe(1);
+    expect([...puck.storage.files.keys()].join()).toMatch(
+      /hm\.code.*\.bootcde,hm\.pad,hm\.state.,hm\.state.$/,
+    );
     await vi.waitUntil(() => !puck.isConnected);
     expect(puck.isAdvertising).toBe(false);
     expect(await counterLimitOf(puck)).toBeGreaterThan(counterLimit + 3000 * COUNTERS_PER_SECOND);
+  });
+
+  test('refuses a board that holds another key, unless told to replace it', async () => {
+    const [file, puck, page] = [networkFile(), newPuck(), await newPage()];
+    const settings = JSON.stringify({ id: 2, key: Array(16).fill(1) });
+    puck.storage.write('hm.settings', settings);
+    await bringInRange(page, puck);
+    const refused = await serve(file);
+    await page.goto(refused.address);
+    expect(await press(page)).toMatch(/Not flashed.*another network key.*--rekey/s);
+    expect(puck.storage.files).toEqual(new Map([['hm.settings', settings]]));
+    // The command waits on, for a board that it may flash.
+    await vi.waitUntil(() => !puck.isConnected);
+    puck.storage.erase('hm.settings');
+    await press(page);
+    await refused.ended;
+
+    puck.powerUp({ holdsButton: true });
+    puck.storage.write('hm.settings', settings);
+    await page.goto((await serve(file, '--rekey')).address);
+    expect(await press(page)).toMatch(/flashed and running.*held another network key/s);
   });
 
   test('survives the wrong browser, a reload and a broken link, and reports a missing radio', async () => {

@@ -17,7 +17,7 @@ function describeBattery(percent: number | undefined): string {
   return `Battery at ${Math.round(percent)} %${percent < LOW_BATTERY_PERCENT ? ': replace it soon' : ''}.`;
 }
 
-async function putNode(link: BluetoothConsole, { board, code }: Job): Promise<SelfTest> {
+async function putNode(link: BluetoothConsole, job: Job, notices: string[]): Promise<SelfTest> {
   const repl = new Repl(link);
   if (!(await repl.knock(PROMPT_MS)))
     throw new UserError('Espruino does not answer. Unlock the board, which also gets past other code on it.');
@@ -26,9 +26,10 @@ async function putNode(link: BluetoothConsole, { board, code }: Job): Promise<Se
   let isWriting = false;
   const identity = await upload(
     repl,
-    { board, code, settingsFiles: () => call('POST', FILES_PATH) },
+    { ...job, settingsFiles: () => call('POST', FILES_PATH) },
     {
       onStep: (text) => setStep(isWriting ? 'write' : 'prepare', isWriting ? 'done' : 'active', text),
+      onNotice: (text) => notices.push(text),
       onProgress(writtenBytes, totalBytes) {
         isWriting = true;
         setStep('prepare', 'done');
@@ -41,16 +42,21 @@ async function putNode(link: BluetoothConsole, { board, code }: Job): Promise<Se
   return boot(repl);
 }
 
-function showSelfTest({ node }: Job, { passed, complaints }: SelfTest): void {
+function showSelfTest({ node }: Job, { passed, complaints }: SelfTest, notices: string[]): void {
   if (passed) {
     setStep('test', 'done', 'The radio answered.');
     setStep('lock', 'done', 'Nobody can connect until you unlock it.');
-    showOutcome('good', `${node.name} is flashed and running`, [...complaints, 'You can close this page.']);
+    showOutcome('good', `${node.name} is flashed and running`, [
+      ...notices,
+      ...complaints,
+      'You can close this page.',
+    ]);
     return;
   }
   setStep('test', 'failed');
   setStep('lock', 'waiting', 'Not confirmed. Take the battery out and put it back to be sure.');
   showOutcome('bad', `${node.name} is flashed, but its self-test failed`, [
+    ...notices,
     ...(complaints.length ? complaints : ['It said nothing when it started.']),
     'Check the wiring, unlock the board, and run "hearthmesh flash" again.',
   ]);
@@ -61,10 +67,11 @@ async function flash(job: Job): Promise<boolean> {
   resetSteps();
   setStep('connect', 'active', 'Choose the board in the browser’s list.');
   let link: BluetoothConsole | undefined;
+  const notices: string[] = [];
   try {
     link = await BluetoothConsole.open();
-    const selfTest = await putNode(link, job);
-    showSelfTest(job, selfTest);
+    const selfTest = await putNode(link, job, notices);
+    showSelfTest(job, selfTest, notices);
     // The board is flashed whether or not the command is still there to be told.
     void call('POST', RESULT_PATH, selfTest).catch(console.error);
     return true;
@@ -72,7 +79,7 @@ async function flash(job: Job): Promise<boolean> {
     failActiveStep();
     const warning =
       'Until a flash is finished, anyone in Bluetooth range can read a key that is on the board.';
-    showOutcome('bad', 'Not flashed', [messageOf(error), ...(link ? [warning] : [])]);
+    showOutcome('bad', 'Not flashed', [messageOf(error), ...notices, ...(link ? [warning] : [])]);
     return false;
   } finally {
     // This is what makes the firmware lock the console.
