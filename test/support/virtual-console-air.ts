@@ -11,7 +11,6 @@ export const airSource = (path: string, name: string) => `(function () {
   function size() { var stat = fs.statSync(air); return stat ? stat.size : 0; }
   heard = size();
   function raise(flag) { registers[IRQ_FLAGS] |= flag; interrupt(); }
-  global.setWatch = function (handler) { interrupt = handler; };
   SPI1.send = function (data) {
     var bytes = E.toUint8Array(data), answer = new Uint8Array(bytes.length), address = bytes[0] & 127;
     if (!(bytes[0] & 128)) answer.set(address == FIFO ? fifo : registers.subarray(address, address + bytes.length - 1), 1);
@@ -26,7 +25,7 @@ export const airSource = (path: string, name: string) => `(function () {
     }, 5, me + btoa(fifo) + '\\n');
     return answer;
   };
-  setInterval(function () {
+  function receive() {
     if (size() > heard) {
       var file = E.openFile(air, 'r');
       file.seek(heard);
@@ -35,9 +34,11 @@ export const airSource = (path: string, name: string) => `(function () {
       heard += text.length;
       text.trim().split('\\n').forEach(function (line) { if (!line.startsWith(me)) waiting.push(line.split(' ')[1]); });
     }
-    if (!interrupt || !waiting.length || (registers[OP_MODE] & 7) != RX) return;
+    if (!waiting.length || (registers[OP_MODE] & 7) != RX) return;
     fifo = E.toUint8Array(atob(waiting.shift()));
     registers[RX_NB_BYTES] = fifo.length;
     raise(RX_DONE);
-  }, 10);
+  }
+  // No timer runs during an upload: on the Linux build, it would race with the thread that reads the console.
+  global.setWatch = function (handler) { interrupt = handler; setInterval(receive, 10); };
 })();`;
