@@ -1,5 +1,6 @@
 # A sensor of one's own: one TypeScript file, and what its values mean.
 name: own-sensor
+radio: { region: EU868 }
 nodes:
   - { id: 1, role: coordinator }
   - id: 2

@@ -26,9 +26,9 @@ const POWER_RESETS = 0x18002;
 const WAKEUP_BY_TIMER = 4;
 
 function readDivider(wiring: Wiring): number {
-  return wiring.batteryPin === undefined
-    ? NaN
-    : analogRead(wiring.batteryPin) * wiring.batteryFullScaleMillivolts!;
+  const share = wiring.batteryPin === undefined ? NaN : analogRead(wiring.batteryPin);
+  // A conversion that fails gives a step below 0.
+  return share < 0 ? NaN : share * wiring.batteryFullScaleMillivolts!;
 }
 
 /** Safe only because `flash` leaves nothing erasable before the code: Espruino loses track of code that it moves. */

@@ -5,6 +5,7 @@ import { AIRTIME_CURE, dutyCycleWarnings } from './duty-cycle.ts';
 import { formatShare, mention } from './figures.ts';
 import type { NodeForecast } from './forecast.ts';
 import type { Network } from './model.ts';
+import { pinWarnings } from './pin-warnings.ts';
 import { radioWarnings } from './radio-warnings.ts';
 import { isPoor, LAST_RESORT_ROUND_TRIP, USABLE_ROUND_TRIP } from './routes.ts';
 import type { Hop } from './routes.ts';
@@ -60,6 +61,7 @@ function destinationWarnings({ protocol, nodes }: Network): string[] {
 export function warningsFor(network: Network, forecasts: NodeForecast[]): string[] {
   return [
     ...radioWarnings(network),
+    ...pinWarnings(network),
     ...forecasts.flatMap(routeWarnings),
     ...forecasts.flatMap((forecast) => dutyCycleWarnings(network, forecast)),
     ...channelWarnings(forecasts),

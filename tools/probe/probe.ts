@@ -13,9 +13,6 @@ import { hasRestarted, restartFirmware, stopFirmware } from './firmware-pause.ts
 import { checkAes, measureBlocks, measureReferenceLoop } from './interpreter.ts';
 import { checkRadio } from './radio.ts';
 
-/** These idle in a delay that no pin ends. */
-const TICKING_PLATFORMS = ['esp32c3', 'esp32s3'];
-
 type Stage = 'untouched' | 'stopped' | 'sleeping' | 'woken';
 
 export interface ProbeOptions {
@@ -50,7 +47,7 @@ async function measureAwake(
   const variableBlocks = await measureBlocks(repl);
   const aes = await checkAes(repl, identity.hasAes);
   const loopMs = await measureReferenceLoop(repl);
-  const options = { keepsTicking: TICKING_PLATFORMS.includes(profile.platform) };
+  const options = { keepsTicking: platformOf(profile).idleWait !== undefined };
   const timerLatenessMs = await measureTimerLateness(repl, options);
   const { verdict: radio, interruptLatenessMs } = await checkRadio(repl, profile, options);
 

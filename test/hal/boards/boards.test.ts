@@ -6,7 +6,7 @@ import { buildCodeFiles } from '../../../tools/build/code-files.ts';
 import { settingsFiles } from '../../../tools/build/settings-files.ts';
 import { STORAGE_BUDGET_BYTES, storageBytes } from '../../../tools/build/storage-size.ts';
 import { parseNetwork } from '../../../tools/network/load.ts';
-import { freePins, pinUnfitness, platformOf } from '../../../tools/network/pins.ts';
+import { pinUnfitness, platformOf, workingPins } from '../../../tools/network/pins.ts';
 import { packageRoot } from '../../../tools/package-root.ts';
 
 const ROWS = readFileSync(join(packageRoot, 'docs/hardware.md'), 'utf8')
@@ -44,11 +44,13 @@ describe.each(Object.entries(BOARDS))('%s', (name, board) => {
 
   test('is wired as docs/hardware.md says', () => {
     const rows = ROWS.filter(([first]) => first === `\`${name}\``).map((row) => row.slice(1));
-    const free = (kind) => freePins(board, kind).join(', ');
+    const free = (kind) => workingPins(board, kind).join(', ');
+    const { pulledUpAtBoot = [], drivenAtBoot = [] } = platformOf(board);
+    const quiet = workingPins(board, 'inputPins').filter((pin) => ![...pulledUpAtBoot, ...drivenAtBoot].includes(pin));
     expect(rows).toContainEqual(
       [sck, miso, mosi, cs, irq, reset, busy, ce, batteryPin].map((pin) => String(pin ?? '')),
     );
-    if (board.platform !== 'linux') expect(rows).toContainEqual([free('adcPins'), free('inputPins')]);
+    if (board.platform !== 'linux') expect(rows).toContainEqual([free('adcPins'), free('inputPins'), quiet.join(', ')]);
   });
 
   // The Raspberry Pi runs under Node, from no Storage.
