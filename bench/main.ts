@@ -4,7 +4,15 @@ import { Argument, Command } from 'commander';
 import { packageRoot } from '../tools/package-root.ts';
 
 const ON_THE_INTERPRETER = ['board-cpu', 'board-memory', 'board-growth'];
-const BENCHMARKS = ['scale', 'air', 'battery', ...ON_THE_INTERPRETER, 'command-latency', 'gateway'];
+const BENCHMARKS = [
+  'scale',
+  'air',
+  'battery',
+  ...ON_THE_INTERPRETER,
+  'board-speeds',
+  'command-latency',
+  'gateway',
+];
 
 function run(name: string): void {
   console.log(`\n== ${name}`);

@@ -94,13 +94,3 @@ export function sleepPadEdits(
   const afterSleep = [...held, ...(muxSelect ? [muxSelect] : [])].map(clear);
   return { ...(beforeSleep.length > 0 && { beforeSleep }), ...(afterSleep.length > 0 && { afterSleep }) };
 }
-
-/** Gives back pins that an earlier program left held, or with the RTC. Only a power cut or the reset pin would. */
-export function padReleases(platform: PlatformName, pins: number[]): RegisterEdit[] {
-  const registers = REGISTERS[platform];
-  const masks = new Map<number, number>();
-  for (const pin of pins)
-    for (const each of registers ? [registers.muxSelect(pin), ...registers.hold(pin)] : [])
-      if (each) masks.set(each.address, (masks.get(each.address) ?? 0) | each.mask);
-  return [...masks].map(([address, mask]) => clear({ address, mask }));
-}

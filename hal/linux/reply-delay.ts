@@ -1,7 +1,7 @@
 import type { Clock } from '../hal.ts';
 import type { Radio } from '../radio.ts';
 
-/** What an Espruino board is assumed to need, at most, from the end of its frame until it listens again. */
+/** The least wait. The link layer waits longer for a neighbour that it has found to be slow. */
 export const REPLY_DELAY_MS = 30;
 
 /** Node answers within a millisecond or two, before the sender could hear it. This makes it wait. */

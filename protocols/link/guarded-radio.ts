@@ -10,8 +10,11 @@ const UNUSUAL_UNANSWERED = 16;
 export interface GuardedRadio {
   start(): void;
   isSending(): boolean;
-  /** As `Radio.send`, but `done` always comes. False, and no call, when the duty cycle is used up. */
-  send(frame: Uint8Array, listenFirst: boolean, done: (sent: boolean) => void): boolean;
+  /**
+   * As `Radio.send`, but not before `earliestMs`, and `done` always comes. False, and no call, when the duty
+   * cycle is used up.
+   */
+  send(frame: Uint8Array, listenFirst: boolean, done: (sent: boolean) => void, earliestMs: number): boolean;
   /** Resets a chip that has lost its settings or seems deaf. Call it every minute or so. */
   check(): void;
 }
@@ -65,12 +68,14 @@ export function guardRadio(context: Context, onFrame: (frame: Uint8Array) => voi
   return {
     start,
     isSending: () => !!pending,
-    send(frame, listenFirst, done) {
+    send(frame, listenFirst, done, earliestMs) {
+      const nowMs = clock.now();
       airtimeMs = radio.airtimeMs(frame.length);
-      if (!dutyCycle.allows(airtimeMs, clock.now())) return false;
+      if (!dutyCycle.allows(airtimeMs, nowMs)) return false;
       pending = done;
       deadline = clock.after(airtimeMs + TRANSMIT_GRACE_MS, giveUp);
-      radio.send(frame, listenFirst, finish);
+      if (nowMs < earliestMs) clock.after(earliestMs - nowMs, () => radio.send(frame, listenFirst, finish));
+      else radio.send(frame, listenFirst, finish);
       return true;
     },
     check() {

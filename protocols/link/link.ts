@@ -26,6 +26,8 @@ import { createSendQueue, type Outgoing } from './send-queue.ts';
 const STALE_NOTICE_GAP_MS = 10000;
 /** Nor to use up counters on replies that the duty cycle then refuses. */
 const REFUSED_REPLY_GAP_MS = 1000;
+/** The answer to a repeated frame waits this much longer, in case the last came too soon for its sender. */
+const REPEAT_HOLD_MS = 25;
 /** In exchanges: longer than a frame's retries usually take. */
 const HELD_BACK_AFTER = 32;
 /** Where either end sleeps, their clocks may part by this much for each step of a counter. */
@@ -56,6 +58,8 @@ export interface Link {
   attach(client: LinkClient): void;
   startRadio(): void;
   checkRadio(): void;
+  /** For a broadcast's `sealed`. Neighbours that hear a later frame first will take it for a replay. */
+  seal(frame: Outgoing): Uint8Array;
   /** False when the queue is full. */
   send(frame: Outgoing): boolean;
   /** Takes a frame out of the queue, unless it has gone already. */
@@ -77,28 +81,23 @@ export function createLink(context: Context): Link {
   const radio = guardRadio(context, (frame) => receive(frame));
   /** Whether the present frame's addressee had no proved counter when it was sealed. */
   let isChallenge = false;
-  const queue = createSendQueue(
-    context,
-    radio,
-    (frame) => {
-      const slot = neighbours.ids.indexOf(frame.to);
-      isChallenge = slot < 0 || !neighbours.counters[slot];
-      let payload = frame.payload || [];
-      if (frame.bornAtMs !== undefined) payload = join(payload, ageBytes(clock.now() - frame.bornAtMs));
-      return envelope.seal(frame.payload ? PAYLOAD : PROBE, counter.next(), frame.to, payload);
-    },
-    (to) => {
-      const slot = neighbours.ids.indexOf(to);
-      if (slot >= 0) neighbours.missed(slot);
-    },
-  );
+  const queue = createSendQueue(context, radio, neighbours, (frame) => seal(frame));
   let client: LinkClient;
   let nextStaleNoticeMs = 0;
   let nextReplyMs = 0;
+  /** When the sender of the last frame will be listening again. A fast board could answer sooner. */
+  let listeningAtMs = 0;
   /** By slot: when that neighbour's counter would have been 0, on this node's clock. */
   const counterOriginsMs = new Float64Array(neighbours.ids.length);
   context.retain([counterOriginsMs]);
   const originMs = (frameCounter: number): number => clock.now() - frameCounter * COUNTER_TICK_MS;
+
+  function seal(frame: Outgoing): Uint8Array {
+    if (frame.to !== BROADCAST) isChallenge = !neighbours.counters[neighbours.slotOf(frame.to)];
+    let payload = frame.payload || [];
+    if (frame.bornAtMs !== undefined) payload = join(payload, ageBytes(clock.now() - frame.bornAtMs));
+    return envelope.seal(frame.payload ? PAYLOAD : PROBE, counter.next(), frame.to, payload);
+  }
 
   function accept(slot: number, frameCounter: number): void {
     neighbours.counters[slot] = frameCounter;
@@ -108,7 +107,9 @@ export function createLink(context: Context): Link {
   function reply(kind: number, to: number, payload: Bytes, answered?: Uint8Array): void {
     if (radio.isSending() || (nextReplyMs && clock.now() < nextReplyMs)) return;
     const frame = envelope.seal(kind, counter.next(), to, payload, answered);
-    nextReplyMs = radio.send(frame, !answered, queue.resume) ? 0 : clock.now() + REFUSED_REPLY_GAP_MS;
+    nextReplyMs = radio.send(frame, !answered, queue.resume, listeningAtMs)
+      ? 0
+      : clock.now() + REFUSED_REPLY_GAP_MS;
   }
 
   function onAck(frame: Uint8Array, payload: Uint8Array): void {
@@ -117,7 +118,7 @@ export function createLink(context: Context): Link {
     if (isChallenge) accept(slot, readUint36(frame, 0));
     neighbours.acknowledged(slot);
     client.onAck(slot, payload);
-    queue.acknowledged();
+    queue.acknowledged(slot);
   }
 
   /** A replay, or a replaced board that must learn where its predecessor stopped. */
@@ -147,6 +148,7 @@ export function createLink(context: Context): Link {
 
     // The prober may take this acknowledgement's counter as the lowest that it accepts.
     if (isProbe) queue.renewFor(from, Infinity);
+    if (frameCounter === highest) listeningAtMs += REPEAT_HOLD_MS;
     if (frame[TO] === id) reply(ACK, from, client.ackPayload(from), frame);
     if (!highest || frameCounter === highest) return;
     accept(slot, frameCounter);
@@ -174,6 +176,7 @@ export function createLink(context: Context): Link {
       if (kind === PAYLOAD && client.onOverheard) client.onOverheard(frame[FROM]);
       return;
     }
+    listeningAtMs = queue.heard(frame[FROM]);
     const payload = isOurVersion && authenticate(frame, kind);
     if (!payload) counters.rejected++;
     else if (kind === ACK) onAck(frame, payload);
@@ -195,6 +198,7 @@ export function createLink(context: Context): Link {
       // The queue stops when Storage will not take a reservation of counters.
       queue.resume();
     },
+    seal,
     send: queue.add,
     withdraw: queue.withdraw,
     challenge(to) {

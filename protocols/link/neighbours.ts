@@ -27,6 +27,8 @@ export interface Neighbours {
   acks: Uint8Array;
   /** Transmissions since the last acknowledgement. */
   misses: Uint8Array;
+  /** From the end of a frame until this neighbour's acknowledgement has been checked. 0 until it has answered. */
+  ackDelaysMs: Uint16Array;
   /** The id that `add` never evicts. */
   pinned: number;
   /** The slot of `id`. When the table is full, an unproved neighbour goes first, then the longest silent. */
@@ -47,7 +49,8 @@ export function createNeighbours(context: Context): Neighbours {
   const grades = new Uint8Array(capacity);
   const acks = new Uint8Array(capacity);
   const misses = new Uint8Array(capacity);
-  context.retain([ids, counters, heardAtMs, transmissions, grades, acks, misses]);
+  const ackDelaysMs = new Uint16Array(capacity);
+  context.retain([ids, counters, heardAtMs, transmissions, grades, acks, misses, ackDelaysMs]);
 
   function leastValuable(pinned: number): number {
     let victim = 0;
@@ -70,6 +73,7 @@ export function createNeighbours(context: Context): Neighbours {
     grades,
     acks,
     misses,
+    ackDelaysMs,
     pinned: 0,
     add(id) {
       let slot = ids.indexOf(id);
@@ -77,7 +81,7 @@ export function createNeighbours(context: Context): Neighbours {
         slot = ids.indexOf(0);
         if (slot < 0) slot = leastValuable(table.pinned);
         ids[slot] = id;
-        counters[slot] = grades[slot] = acks[slot] = misses[slot] = 0;
+        counters[slot] = grades[slot] = acks[slot] = misses[slot] = ackDelaysMs[slot] = 0;
       }
       heardAtMs[slot] = clock.now();
       return slot;

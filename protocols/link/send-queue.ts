@@ -3,13 +3,21 @@ import { type Bytes, readUint36, remove } from '../bytes.ts';
 import type { Context } from '../context.ts';
 import { BROADCAST } from './frame.ts';
 import type { GuardedRadio } from './guarded-radio.ts';
+import type { Neighbours } from './neighbours.ts';
+import {
+  INTERRUPT_DELAY_MS,
+  LISTENING_PARTS,
+  SHORTEST_ACK_DELAY_MS,
+  SLOWEST_ANSWER_MS,
+  TURNAROUND_MS,
+} from './pace.ts';
 
 export const MAX_QUEUED_FRAMES = 8;
 const DEFAULT_ATTEMPTS = 4;
 const DUTY_CYCLE_WAIT_MS = 20000;
 const WIDEST_BACK_OFF = 3;
-/** A first guess at how long a neighbour takes to check a frame and seal its answer. */
-const TURNAROUND_MS = 150;
+/** The slowest neighbour sets the pace, unless it is only a little slower than the mean. */
+const SHARE_OF_SLOWEST = 0.75;
 
 export interface Outgoing {
   to: number;
@@ -23,6 +31,8 @@ export interface Outgoing {
   isUrgent?: boolean;
   /** Its first retry takes no back-off. For rare frames only: of two that collided, one must still draw a wait. */
   retriesAtOnce?: boolean;
+  /** What `Link.seal` made of it beforehand, so that it can leave without that delay. */
+  sealed?: Uint8Array;
   /** A broadcast succeeds by being sent. Not called for a withdrawn frame. */
   done?(success: boolean): void;
 }
@@ -35,7 +45,9 @@ export interface SendQueue {
   /** The bytes that an acknowledgement from `id` would answer. */
   awaitedFrom(id: number): Uint8Array | undefined;
   /** Ends the frame that `awaitedFrom` named. */
-  acknowledged(): void;
+  acknowledged(slot: number): void;
+  /** A frame has just come from `id`. Gives the time when it will be listening again, and rests until then. */
+  heard(id: number): number;
   /** Gives the present frame a new counter if `id` is to hear it and its own is below `lowest`. */
   renewFor(id: number, lowest: number): void;
   /** Keeps off the air while others' acknowledgement is due, or no longer once it has come. */
@@ -50,8 +62,8 @@ export interface SendQueue {
 export function createSendQueue(
   context: Context,
   radio: GuardedRadio,
+  neighbours: Neighbours,
   seal: (frame: Outgoing) => Uint8Array,
-  onMiss: (id: number) => void,
 ): SendQueue {
   const clock = context.hal.clock;
   const frameMs = context.hal.radio.airtimeMs(MAX_FRAME_BYTES);
@@ -64,9 +76,12 @@ export function createSendQueue(
   let sentAtMs = 0;
   let quietUntilMs = 0;
   let restUntilMs = 0;
+  let listeningAtMs = 0;
   const kept = context.retain([], (): number[] => [ackDelayMs]);
-  /** Learnt, because boards differ widely in how fast they interpret. */
-  let ackDelayMs = kept ? kept[0] : frameMs + TURNAROUND_MS;
+  const guessMs = frameMs + TURNAROUND_MS;
+  const ackDelaysMs = neighbours.ackDelaysMs;
+  /** For all neighbours together. Learnt, because boards differ widely in how fast they interpret. */
+  let ackDelayMs = kept ? kept[0] : guessMs;
 
   function wait(delayMs: number, next: () => void): void {
     clock.cancel(timer);
@@ -102,7 +117,8 @@ export function createSendQueue(
 
   function onTimeout(): void {
     const frame = queue[0];
-    onMiss(frame.to);
+    const slot = neighbours.ids.indexOf(frame.to);
+    if (slot >= 0) neighbours.missed(slot);
     if (attempts >= (frame.attempts || DEFAULT_ATTEMPTS)) return finish(false);
     context.counters.retries++;
     if (frame.retriesAtOnce && attempts === 1) resume();
@@ -116,18 +132,22 @@ export function createSendQueue(
     attempts++;
     deferrals = 0;
     sentAtMs = clock.now();
-    wait(ackDelayMs + (ackDelayMs >> 1), onTimeout);
+    const knownMs = ackDelaysMs[neighbours.slotOf(frame.to)] || 0;
+    const dueMs = Math.max(ackDelayMs, knownMs);
+    wait(Math.max(dueMs + (dueMs >> 1), knownMs ? 0 : frameMs + SLOWEST_ANSWER_MS), onTimeout);
   }
 
   function resume(): void {
     const frame = queue[0];
     if (!frame || timer) return;
-    sealed = sealed || seal(frame);
+    sealed = sealed || frame.sealed || seal(frame);
+    frame.sealed = undefined;
     if (radio.isSending()) return;
     const nowMs = frame.isUrgent ? Infinity : clock.now();
-    if (nowMs < restUntilMs) return wait(restUntilMs - nowMs, resume);
+    const restMs = Math.max(restUntilMs, listeningAtMs) - nowMs;
+    if (restMs > 0) return wait(restMs, resume);
     if (nowMs < quietUntilMs) return backOff(++deferrals, quietUntilMs - nowMs);
-    if (radio.send(sealed, true, (sent) => onSent(frame, sent))) return;
+    if (radio.send(sealed, true, (sent) => onSent(frame, sent), 0)) return;
     // Sealed again later, so that its age includes the wait.
     sealed = undefined;
     backOff(WIDEST_BACK_OFF, DUTY_CYCLE_WAIT_MS);
@@ -147,9 +167,27 @@ export function createSendQueue(
     },
     isProbing: (id) => queue.some((frame) => frame.to === id && !frame.payload),
     awaitedFrom: (id) => (attempts && queue[0].to === id ? sealed : undefined),
-    acknowledged() {
-      ackDelayMs += (Math.min(clock.now() - sentAtMs, 4 * ackDelayMs) - ackDelayMs) >> 3;
+    acknowledged(slot) {
+      const tookMs = Math.min(clock.now() - sentAtMs, 4 * ackDelayMs);
+      const knownMs = ackDelaysMs[slot];
+      // A timer keeps a fast node awake until a slow one that overheard its frame has had time to call.
+      if (context.settings.searchMs && tookMs < SHORTEST_ACK_DELAY_MS)
+        clock.after(SHORTEST_ACK_DELAY_MS - tookMs, () => {});
+      if (attempts === 1) ackDelaysMs[slot] = ((knownMs || tookMs) + tookMs) >> 1;
+      // It may be a late answer to the attempt before, from a slower board under the same id: measure afresh.
+      else if (knownMs < guessMs && Math.abs(tookMs - knownMs) > knownMs >> 3) ackDelaysMs[slot] = 0;
+      ackDelayMs = Math.max(
+        SHORTEST_ACK_DELAY_MS,
+        ackDelayMs + ((tookMs - ackDelayMs) >> 3),
+        // eslint-disable-next-line prefer-spread -- Espruino has no spread, and a loop would be slow.
+        Math.floor(SHARE_OF_SLOWEST * Math.max.apply(Math, ackDelaysMs as unknown as number[])),
+      );
       finish(true);
+    },
+    heard(id) {
+      const turnaroundMs = (ackDelaysMs[neighbours.slotOf(id)] || guessMs) - frameMs;
+      listeningAtMs = clock.now() + INTERRUPT_DELAY_MS + Math.floor(turnaroundMs / LISTENING_PARTS);
+      return listeningAtMs;
     },
     renewFor(id, lowest) {
       if (sealed && (queue[0].to === id || queue[0].to === BROADCAST) && readUint36(sealed, 0) < lowest)

@@ -18,11 +18,13 @@ const ROUNDS_OF_LAG = 2;
 const JOINING_TIME = 96;
 /** How long a sleeping relay is taken to be awake after it was heard. */
 const RELAY_AWAKE = 3;
-/** Sent back to back, so that one falls in the moment before the overheard node goes back to sleep. */
+/** Sent in quick succession, so that one falls in the moment before the overheard node goes back to sleep. */
 const ASKS_IN_A_BURST = 6;
+const ASK_SPREAD = 0.25;
 /** A relay that heard the burst stays awake, so a lost reply is asked for again: this often, this far apart. */
 const FOLLOW_UPS = 3;
-const FOLLOW_UP_GAP = 14;
+const FOLLOW_UP_GAP = 13;
+const FOLLOW_UP_SPREAD = 2;
 
 /** What differs between a node that always listens and one that sleeps. */
 export interface Habits {
@@ -50,6 +52,8 @@ export interface Habits {
 export interface Member extends Router {
   table: RoutingTable;
   broadcast(firstByte: number, onSent?: () => void): void;
+  /** Gets ready to ask the next node that is overheard. */
+  prepareAsk(): void;
   /** Drops an expired route, and probes for a better one. */
   review(): void;
   /** Gives powered neighbours that fell silent another chance. */
@@ -82,6 +86,8 @@ export function createMember(
   let lastWeakest = table.rank >> RANK_WEAKEST_SHIFT;
   let joiningTimer = 0;
   let asksLeft = 0;
+  /** A burst's first frame. A slow board could not seal it before a fast one had gone back to sleep. */
+  let readyAsk: Uint8Array | undefined;
   let followUpTimer = 0;
 
   const parentSleeps = (): boolean => !!table.parent && table.parent === sleepingParent;
@@ -92,15 +98,32 @@ export function createMember(
     return habits.decorate ? habits.decorate(table.advert) : table.advert;
   }
 
+  /** Waits for `exchanges`, and at random for up to `spread` more. */
+  function afterSome(exchanges: number, spread: number, run: () => void): number {
+    const exchangeMs = link.exchangeMs();
+    return clock.after(exchanges * exchangeMs + context.hal.random.below(spread * exchangeMs), run);
+  }
+
   function broadcast(firstByte: number, onSent?: () => void): void {
     const payload = new Uint8Array(ownAdvert(firstByte));
-    const done = (): unknown => (asksLeft && --asksLeft ? broadcast(firstByte, onSent) : onSent && onSent());
-    if (!link.send({ to: BROADCAST, payload, isUrgent: !!asksLeft, done })) asksLeft = 0;
+    const sealed = asksLeft ? readyAsk : undefined;
+    const done = (): void => {
+      // Two nodes that overheard the same frame would otherwise collide in every frame of their bursts.
+      if (asksLeft && --asksLeft) return void afterSome(0, ASK_SPREAD, () => broadcast(firstByte, onSent));
+      prepareAsk();
+      if (onSent) onSent();
+    };
+    readyAsk = undefined;
+    if (!link.send({ to: BROADCAST, payload, sealed, isUrgent: !!asksLeft, done })) asksLeft = 0;
+  }
+
+  function prepareAsk(): void {
+    if (!table.parent) readyAsk = link.seal({ to: BROADCAST, payload: ownAdvert(MSG_SPL_BROADCAST) });
   }
 
   function followUp(left: number): void {
     clock.cancel(followUpTimer);
-    followUpTimer = clock.after(FOLLOW_UP_GAP * link.exchangeMs(), () => {
+    followUpTimer = afterSome(FOLLOW_UP_GAP, FOLLOW_UP_SPREAD, () => {
       if (table.parent) return;
       broadcast(MSG_SPL_BROADCAST);
       if (left > 1) followUp(left - 1);
@@ -223,6 +246,7 @@ export function createMember(
     send: forwarding.send,
     nextHop,
     broadcast,
+    prepareAsk,
     review() {
       checkRoute();
       prober.explore(false);

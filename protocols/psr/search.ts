@@ -81,6 +81,7 @@ export function createSearch(context: Context, link: Link, member: Member): Sear
       brokeAtMs += searchMs / LISTENING_SHARE;
       context.listenUntilMs = searchEndMs = nowMs + searchMs;
       accostGapMs = link.exchangeMs();
+      member.prepareAsk();
     }
     lookAround(nowMs, weakest);
   }

@@ -1,5 +1,6 @@
 import type { Context } from '../context.ts';
 import type { Link } from '../link/link.ts';
+import { standardExchangeMs } from '../link/pace.ts';
 import { BATTERY } from '../settings.ts';
 import { MSG_SPL_BROADCAST, PATH_AT, SPL_BRDCST_REPLY, TYPE_MASK } from './packets.ts';
 import { withoutSchedule } from './ranking.ts';
@@ -33,7 +34,8 @@ export function createSpecialReply(
 
   return (asker, advert) => {
     if (timer || (advert[0] & (TYPE_MASK | SPL_BRDCST_REPLY)) !== MSG_SPL_BROADCAST) return;
-    const windowMs = REPLY_WINDOW * link.exchangeMs();
+    // However slow this node is, the asker may be a fast one that will not listen for long.
+    const windowMs = REPLY_WINDOW * Math.min(link.exchangeMs(), standardExchangeMs(context));
     timer = clock.after(windowsToWait * windowMs + context.hal.random.below(windowMs), () => reply(asker));
   };
 }

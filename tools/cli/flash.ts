@@ -11,6 +11,7 @@ import { loadOrCreateKey } from '../network/key-file.ts';
 import { loadNetwork } from '../network/load.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
 import { nodeFinder } from '../network/nodes.ts';
+import { radioWarnings } from '../network/radio-warnings.ts';
 import { UserError } from '../user-error.ts';
 import { announceConnection, PORT_OPTION } from './board-port.ts';
 import { flashFromBrowser } from './flash-bluetooth.ts';
@@ -88,6 +89,7 @@ async function flash(networkPath: string, reference: string, options: Options): 
       `Node ${node.id} (${node.name}) is a ${node.profile.title}, which is not flashed. ` +
         'Copy the network file and its key there, and run "hearthmesh up" on it.',
     );
+  for (const warning of radioWarnings(network)) console.error(`Warning: ${warning}`);
   if (!node.profile.usb) {
     if (options.port !== undefined)
       throw new UserError(`A ${node.profile.title} is flashed over Bluetooth. Leave out --port.`);

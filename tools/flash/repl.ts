@@ -79,7 +79,7 @@ export class Repl {
       throw new UserError(`The board reported an error: ${printable(String(result[1]))}`);
     }
     throw new UserError(
-      'The board stopped answering, or its answers are damaged. Check the connection and flash again.',
+      'The board stopped answering, or its answers are damaged. Check the connection and try again.',
     );
   }
 

@@ -1,5 +1,6 @@
 // Where a battery node's charge should go, by the arithmetic of docs/battery.md.
 import { airtimeMicros } from '../../hal/drivers/airtime.ts';
+import { INTERRUPT_DELAY_MS, LISTENING_PARTS, SHORTEST_ACK_DELAY_MS } from '../../protocols/link/pace.ts';
 import { LISTENING_SHARE } from '../../protocols/psr/search.ts';
 import { LONGEST_PERIOD_MS, WINDOW } from '../../protocols/psr/windows.ts';
 import { type ChargeShares, radioMicroamps } from '../sim/board/energy.ts';
@@ -26,10 +27,20 @@ export interface Duties {
   airtimeShare: number;
 }
 
-/** A frame is sealed, written, read and opened, and so is its acknowledgement. */
-export function exchangeProcessingMs({ simulation }: Network): number {
+/** One end's part in an exchange: it seals and writes one frame, and reads and opens the other. */
+function ownProcessingMs({ simulation }: Network, node?: NetworkNode): number {
   const { event, readFrame, writeFrame, cipherCall } = REFERENCE_LOOPS;
-  return 2 * (2.5 * event + readFrame + writeFrame + 4 * cipherCall) * simulation.referenceLoopMs;
+  const loopMs = node?.profile.measured?.referenceLoopMs ?? simulation.referenceLoopMs;
+  return (2.5 * event + readFrame + writeFrame + 4 * cipherCall) * loopMs;
+}
+
+/** At both ends. One that is not named, or whose board has not been measured, has the network's speed. */
+export function exchangeProcessingMs(network: Network, sender?: NetworkNode, receiver?: NetworkNode): number {
+  const sendersMs = ownProcessingMs(network, sender);
+  // A fast receiver holds its answer until a slow sender is listening.
+  return (
+    sendersMs + Math.max(ownProcessingMs(network, receiver), INTERRUPT_DELAY_MS + sendersMs / LISTENING_PARTS)
+  );
 }
 
 /** The shares of time for which the processor boots and runs, and for which the radio is on. */
@@ -40,11 +51,11 @@ function timeShares(
 ): Record<'boot' | 'running' | 'on', number> {
   const { route, relayedPerMs } = duties;
   const { keepsRam } = platformOf(node.profile);
-  const processingMs = exchangeProcessingMs(network);
+  const processingMs = exchangeProcessingMs(network, node, route?.[0].to);
   const airMs = [READING_BYTES, ACKNOWLEDGEMENT_BYTES].map(
     (bytes) => airtimeMicros(network.radio.settings, bytes) / 1000,
   );
-  const exchangeMs = airMs[0] + airMs[1] + processingMs;
+  const exchangeMs = airMs[0] + Math.max(airMs[1] + processingMs, SHORTEST_ACK_DELAY_MS);
   const periodMs = ({ reportEveryMs }: NetworkNode): number =>
     reportEveryMs / Math.ceil(reportEveryMs / LONGEST_PERIOD_MS);
   const attempts = route ? (1 + OVERHEAD) / route[0].roundTrip : 0;
@@ -60,7 +71,8 @@ function timeShares(
     windows * WINDOW * exchangeMs +
     meetings * (GUARD_MS + lossShare * WINDOWS_PER_LOSS * WINDOW * exchangeMs) +
     (route ? 0 : LISTENING_SHARE);
-  if (keepsRam) return { boot: 0, running: (exchanges * processingMs) / 2, on: node.sleeps ? on : 1 };
+  if (keepsRam)
+    return { boot: 0, running: exchanges * ownProcessingMs(network, node), on: node.sleeps ? on : 1 };
   if (!node.sleeps) return { boot: 0, running: 1, on: 1 };
   return { boot: wakes * node.profile.power.bootMs, running: on + wakes * SAVE_MS, on };
 }

@@ -48,7 +48,7 @@ function deviceWarning(node: NetworkNode, device: Device): string | undefined {
     return `${on(dead)}, which Espruino 2v29 can neither read nor drive. ${cure(node, kind, 'move it to another node')}`;
   if (outputsOnAtBoot(node).includes(device))
     return driven === undefined
-      ? `${on(device.pin)}, which is pulled up at every boot and while flashing, so it can switch on unasked. ` +
+      ? `${on(device.pin)}, which is pulled up at every boot, so it can switch on unasked. ` +
           cure(node, kind, `fit ${PULL_DOWN} from D${device.pin} to ground`)
       : `${on(driven)}, which carries the boot messages, so it switches at every boot. ${cure(node, kind, 'move it to another node')}`;
   if (driven !== undefined)

@@ -46,11 +46,14 @@ describe.each(Object.entries(BOARDS))('%s', (name, board) => {
     const rows = ROWS.filter(([first]) => first === `\`${name}\``).map((row) => row.slice(1));
     const free = (kind) => workingPins(board, kind).join(', ');
     const { pulledUpAtBoot = [], drivenAtBoot = [] } = platformOf(board);
-    const quiet = workingPins(board, 'inputPins').filter((pin) => ![...pulledUpAtBoot, ...drivenAtBoot].includes(pin));
+    const quiet = workingPins(board, 'inputPins').filter(
+      (pin) => ![...pulledUpAtBoot, ...drivenAtBoot].includes(pin),
+    );
     expect(rows).toContainEqual(
       [sck, miso, mosi, cs, irq, reset, busy, ce, batteryPin].map((pin) => String(pin ?? '')),
     );
-    if (board.platform !== 'linux') expect(rows).toContainEqual([free('adcPins'), free('inputPins'), quiet.join(', ')]);
+    if (board.platform !== 'linux')
+      expect(rows).toContainEqual([free('adcPins'), free('inputPins'), quiet.join(', ')]);
   });
 
   // The Raspberry Pi runs under Node, from no Storage.

@@ -60,7 +60,7 @@ export const halOver = (
   flash,
   board = {},
   settings = { radio: NETWORK.radio.settings, wiring: NETWORK.nodes[0].wiring },
-) => createMockHal({ flash, charge() {}, writeSerial() {}, ...board }, settings);
+) => createMockHal({ flash, charge() {}, limitIdle() {}, writeSerial() {}, ...board }, settings);
 
 /** Boards on an air without collisions, where the test sees every frame and decides which arrive. */
 export function createBench(network = NETWORK) {
