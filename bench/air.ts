@@ -1,10 +1,10 @@
 // What a network's readings cost on the air, under psr and under flood. docs/performance.md gives the method.
 import Table from 'cli-table3';
 import { Command } from 'commander';
-import { formatDuration, parseDuration } from '../tools/network/duration.ts';
-import { idealFramesByNode } from '../tools/network/ideal-frames.ts';
+import type { Protocol } from '../protocols/index.ts';
+import { idealFramesByNode } from '../tools/forecast/ideal-frames.ts';
 import { loadNetwork } from '../tools/network/load.ts';
-import type { Protocol } from '../tools/network/model.ts';
+import { formatDuration, parseDuration } from '../tools/network/text/duration.ts';
 import type { Report } from '../tools/sim/report.ts';
 import { printVerdict, timedRun } from './timed-run.ts';
 

@@ -1,17 +1,17 @@
 // The current, flash wear and recovery of a network's sleeping nodes. docs/battery.md gives the method.
 import Table from 'cli-table3';
 import { Command, InvalidArgumentError } from 'commander';
-import { airtimeMicros } from '../hal/drivers/airtime.ts';
+import { airtimeMicros } from '../hal/radios/airtime.ts';
 import {
   ACKNOWLEDGEMENT_BYTES,
   exchangeProcessingMs,
   READING_BYTES,
-} from '../tools/network/charge-forecast.ts';
-import { forecast, type NodeForecast } from '../tools/network/forecast.ts';
+} from '../tools/forecast/charge-forecast.ts';
+import { radioMicroamps, totalMicroamps } from '../tools/forecast/charge.ts';
+import { forecast, type NodeForecast } from '../tools/forecast/forecast.ts';
 import { loadNetwork, parseNetwork } from '../tools/network/load.ts';
 import type { Network, NetworkNode } from '../tools/network/model.ts';
 import { platformOf } from '../tools/network/pins.ts';
-import { radioMicroamps, totalMicroamps } from '../tools/sim/board/energy.ts';
 import type { NodeReport, Report } from '../tools/sim/report.ts';
 import { simulate } from '../tools/sim/simulation.ts';
 import { DAY_MS, joinTrial, outageTrial, routeHistory } from './battery-trials.ts';

@@ -1,8 +1,8 @@
 // What a relay's handlers cost on the real interpreter, in reference loops. docs/performance.md gives the method.
 import Table from 'cli-table3';
+import { REFERENCE_LOOPS } from '../hal/mock/work-costs.ts';
 import { ACK, BROADCAST, KIND_MASK, PAYLOAD, TO } from '../protocols/link/frame.ts';
 import { parseNetwork } from '../tools/network/load.ts';
-import { REFERENCE_LOOPS } from '../tools/sim/board/processor.ts';
 import { fifoFrames, READ_FIFO, record, type RecordedHandler, WRITE_FIFO } from './board-recording.ts';
 import { interpreterOrExit, replay } from './board-replay.ts';
 

@@ -1,7 +1,7 @@
 // A node's variable blocks on the real interpreter. docs/performance.md gives the method.
 // Usage: board-memory.ts [a word from the titles of the scenes to run]
 import Table from 'cli-table3';
-import { peakBlocks } from '../tools/network/memory.ts';
+import { peakBlocks } from '../tools/forecast/memory.ts';
 import { record } from './board-recording.ts';
 import { COUNT_BLOCKS, interpreterOrExit, replay } from './board-replay.ts';
 import { SCENES } from './board-scenes.ts';

@@ -1,6 +1,6 @@
 // Whether boards of any speed, and of different speeds, share a mesh. docs/link-layer.md gives the method.
 import Table from 'cli-table3';
-import type { Chip } from '../hal/boards/board.ts';
+import type { Chip } from '../hal/radios/index.ts';
 import type { EngineName } from '../tools/sim/engine-names.ts';
 import { simulate } from '../tools/sim/simulation.ts';
 import { countLost, describeScene, house, pair, type Scene } from './speed-scenes.ts';

@@ -2,7 +2,7 @@
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import Table from 'cli-table3';
-import { formatDuration, parseDuration } from '../tools/network/duration.ts';
+import { formatDuration, parseDuration } from '../tools/network/text/duration.ts';
 import { expectedRoutes } from '../tools/network/routes.ts';
 import { generateFloor } from './floor.ts';
 import { printVerdict, timedRun } from './timed-run.ts';

@@ -1,8 +1,9 @@
 // Networks whose boards differ in speed. docs/link-layer.md gives the method.
-import type { Chip } from '../hal/boards/board.ts';
 import { type BoardName, DEFAULT_BOARDS } from '../hal/boards/index.ts';
+import type { Chip } from '../hal/radios/index.ts';
+import type { Protocol } from '../protocols/index.ts';
 import { parseNetwork } from '../tools/network/load.ts';
-import type { Network, Protocol } from '../tools/network/model.ts';
+import type { Network } from '../tools/network/model.ts';
 import type { Report } from '../tools/sim/report.ts';
 
 /** No profile has a C3 with an SX1262. An S3 idles as a C3 does. */

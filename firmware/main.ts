@@ -1,4 +1,4 @@
-import type { RadioDriver } from '../hal/drivers/bus.ts';
+import type { RadioDriver } from '../hal/radios/bus.ts';
 import { createEspruinoHal, type Fittings, openStorageAndSerial } from '../hal/espruino/hal.ts';
 import { startNode } from './node.ts';
 import type { Firmware } from './firmware.ts';

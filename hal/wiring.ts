@@ -7,21 +7,13 @@ export interface RadioPins {
   irq: number;
   /** The LoRa chips have this. */
   reset?: number;
-  /** The SX1262 has this. */
+  /** For a chip that must not be spoken to while this is high. */
   busy?: number;
   /** The nRF24L01+ has this. */
   ce?: number;
 }
 
-/** How an SX1262 module is built. */
-export interface Sx1262Wiring {
-  /** What DIO3 gives a temperature-compensated oscillator, or 0 for a plain crystal. */
-  tcxoMillivolts: number;
-  /** DIO2 drives the antenna switch. */
-  dio2Switch: boolean;
-  /** The inductor for the DC-DC converter is fitted. */
-  dcDc: boolean;
-}
+export type RadioModule = Record<string, number | boolean>;
 
 /** Clears and then sets bits of a processor register. */
 export type RegisterEdit = [address: number, clear: number, set: number];
@@ -29,7 +21,8 @@ export type RegisterEdit = [address: number, clear: number, set: number];
 /** What a node's HAL must know about its board. */
 export interface Wiring {
   radioPins: RadioPins;
-  sx1262?: Sx1262Wiring;
+  /** How the module around the chip is built, where its driver must know. */
+  radioModule?: RadioModule;
   /** Absent where no divider can be read. */
   batteryPin?: number;
   /** The supply voltage at which `batteryPin` reads full scale, divider and calibration included. */

@@ -13,11 +13,12 @@ export interface MeshSettings {
   /** Time on air allowed in any sliding hour. */
   airtimePerHourMs: number;
   maxNeighbours: number;
+  sleeps: boolean;
   /** For a node that sleeps, how long it must listen to overhear any sleeping neighbour. Otherwise 0. */
   searchMs: number;
   /** The longest report interval in the network: how long SHR may go without hearing of a node. */
   trafficEveryMs?: number;
-  /** For MANET: whether this node indicates a route to itself, and how many nodes do. */
+  /** Whether this node announces a route to itself, and how many nodes do. */
   isDestination?: boolean;
   destinations?: number;
 }

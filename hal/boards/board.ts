@@ -1,7 +1,6 @@
+import type { Chip } from '../radios/index.ts';
 import type { Wiring } from '../wiring.ts';
-import type { PlatformName } from './platforms.ts';
-
-export type Chip = 'sx1276' | 'sx1262' | 'nrf24l01';
+import type { PlatformName } from './platform.ts';
 
 /** The board without its radio. All of it is assumed or second-hand: see docs/battery.md. */
 export interface PowerProfile {
@@ -35,3 +34,6 @@ export interface BoardProfile {
   power: PowerProfile;
   measured?: Measurements;
 }
+
+export const takenBy = (user: string, pins: number[]): Record<number, string> =>
+  Object.fromEntries(pins.map((pin) => [pin, user]));

@@ -1,8 +1,9 @@
 // Espruino neither holds a pin through deep sleep nor takes back the pin that ended one. These register edits do
 // both, as ESP-IDF's gpio_hold_en, gpio_deep_sleep_hold_en and rtc_gpio_deinit would (3.1.7 and 4.4.8).
+import { RADIOS } from '../radios/index.ts';
 import type { RegisterEdit, Wiring } from '../wiring.ts';
 import type { BoardProfile } from './board.ts';
-import type { PlatformName } from './platforms.ts';
+import type { PlatformName } from './platform.ts';
 
 interface Bit {
   address: number;
@@ -80,14 +81,14 @@ const REGISTERS: Partial<Record<PlatformName, PadRegisters>> = {
   },
 };
 
-/** For the settings of a node that sleeps deeply. Only an SX1262 is woken by its chip select, so no other's is held. */
+/** For the settings of a node that sleeps deeply. */
 export function sleepPadEdits(
   board: BoardProfile,
   wakePin: number | undefined,
 ): Pick<Wiring, 'beforeSleep' | 'afterSleep'> {
   const registers = REGISTERS[board.platform];
   if (!registers) return {};
-  const held = board.chip === 'sx1262' ? registers.hold(board.wiring.radioPins.cs) : [];
+  const held = RADIOS[board.chip].wakesOnChipSelect ? registers.hold(board.wiring.radioPins.cs) : [];
   const muxSelect = wakePin === undefined ? undefined : registers.muxSelect(wakePin);
   const pulls = wakePin === undefined ? undefined : registers.rtcPulls?.(wakePin);
   const beforeSleep = [...held.map(set), ...(pulls ? [clear(pulls.down), set(pulls.up)] : [])];

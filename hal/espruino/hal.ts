@@ -1,4 +1,4 @@
-import type { RadioDriver } from '../drivers/bus.ts';
+import type { RadioDriver } from '../radios/bus.ts';
 import type { Hal, PinMode, Power, Storage, Timer } from '../hal.ts';
 import type { RadioSettings } from '../radio.ts';
 import { createRandom } from '../random.ts';

@@ -1,6 +1,6 @@
 import { crc32 } from 'node:zlib';
-import type { RadioBus } from '../drivers/bus.ts';
-import { createSx127x } from '../drivers/sx127x.ts';
+import type { RadioBus } from '../radios/bus.ts';
+import { createSx127x } from '../radios/sx1276/driver.ts';
 import type { Hal, Storage } from '../hal.ts';
 import { createMockCipher } from '../mock/cipher.ts';
 import { createMockClock } from '../mock/clock.ts';

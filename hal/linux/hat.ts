@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import type { RadioBus } from '../drivers/bus.ts';
+import type { RadioBus } from '../radios/bus.ts';
 import type { RadioPins } from '../wiring.ts';
 
 const PACKAGE = 'sx127x-driver';

@@ -1,4 +1,4 @@
-import { airtimeMicros, isNrf24 } from '../drivers/airtime.ts';
+import { airtimeMicros, isNrf24 } from '../radios/airtime.ts';
 import { MAX_FRAME_BYTES, type FrameHandler, type Radio, type RadioSettings } from '../radio.ts';
 import type { Cancel, Reception, VirtualBoard } from './virtual-board.ts';
 

@@ -6,7 +6,7 @@ import { manageSleep, SLEEP_FILE } from '../../firmware/sleep.ts';
 import { createContext } from '../../protocols/context.ts';
 import { openMemory } from '../../protocols/memory.ts';
 import { checksum } from '../../tools/checksum.ts';
-import { HostLink } from '../../tools/gateway/host-link.ts';
+import { HostLink } from '../../tools/host-link/host-link.ts';
 import { createBench, createStorage, halOver } from '../protocols/security/bench.ts';
 import { noise } from '../support/noise.ts';
 

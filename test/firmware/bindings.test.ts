@@ -1,7 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { describeOnEspruino } from '../support/espruino.ts';
+import { SHED } from '../support/interpreters.ts';
 import { HOUR, MINUTE, SECOND } from '../support/mesh.ts';
-import { BUTTON, FAN_PIN, HALL, LIGHT_PIN, PORCH, SHED, startHome } from './home.ts';
+import { HALL } from '../tools/gateway/rig.ts';
+import { BUTTON, FAN_PIN, LIGHT_PIN, PORCH, startHome } from './home.ts';
 
 const TOGGLES = '{ from: porch.button, to: shed.light }';
 

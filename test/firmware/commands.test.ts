@@ -1,8 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { MAX_COMMANDS } from '../../protocols/delivery/commander.ts';
 import { describeOnEspruino } from '../support/espruino.ts';
+import { SHED } from '../support/interpreters.ts';
 import { HOUR, MINUTE, SECOND } from '../support/mesh.ts';
-import { BUTTON, FAN, FAN_PIN, HALL, LANDING, LIGHT, LIGHT_PIN, PORCH, SHED, startHome } from './home.ts';
+import { HALL } from '../tools/gateway/rig.ts';
+import { BUTTON, FAN, FAN_PIN, LANDING, LIGHT, LIGHT_PIN, PORCH, startHome } from './home.ts';
 
 const set = (value, channel = LIGHT) => ({ type: 'setOutput', channel, value });
 const statuses = (results) => results.map(({ status }) => status);

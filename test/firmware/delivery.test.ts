@@ -1,8 +1,10 @@
 import { describe, expect, test } from 'vitest';
-import { HostLink } from '../../tools/gateway/host-link.ts';
+import { HostLink } from '../../tools/host-link/host-link.ts';
 import { createRandomStream } from '../../tools/sim/random-stream.ts';
+import { SHED } from '../support/interpreters.ts';
 import { HOUR, MINUTE, SECOND } from '../support/mesh.ts';
-import { HALL, LANDING, PORCH, SHED, startHome, TIME_ERROR_MS } from './home.ts';
+import { HALL } from '../tools/gateway/rig.ts';
+import { LANDING, PORCH, startHome, TIME_ERROR_MS } from './home.ts';
 
 describe('a node keeps its readings', () => {
   test.each([1, 2])('through four hours without a route (seed %i)', async (seed) => {

@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
+import { PROTOCOLS } from '../../protocols/index.ts';
 import { link } from '../../tools/build/link.ts';
 import { entrySource } from '../../tools/build/parts.ts';
 import { parseNetwork } from '../../tools/network/load.ts';
-import { PROTOCOLS } from '../../tools/network/model.ts';
 import { simulate } from '../../tools/sim/simulation.ts';
 import { describeOnEspruino } from '../support/espruino.ts';
 import { MINUTE } from '../support/mesh.ts';

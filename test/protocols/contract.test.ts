@@ -1,12 +1,12 @@
 import { describe, expect, test } from 'vitest';
 import { MAX_FRAME_BYTES } from '../../hal/radio.ts';
 import { toCheckedText } from '../../protocols/checked-text.ts';
+import { PROTOCOLS } from '../../protocols/index.ts';
 import { COUNTER_FLOOR_FILE, COUNTER_FLOOR_VERSION } from '../../protocols/link/frame-counter.ts';
 import { ROUND } from '../../protocols/memory.ts';
 import { MAX_MESSAGE_BYTES } from '../../protocols/router.ts';
 import { SEQUENCE_MASK } from '../../protocols/shr/packets.ts';
 import { checksum } from '../../tools/checksum.ts';
-import { PROTOCOLS } from '../../tools/network/model.ts';
 import { HOUR, MINUTE, SECOND, startMesh } from '../support/mesh.ts';
 import { line, ping } from './psr/bench.ts';
 

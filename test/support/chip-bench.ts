@@ -1,5 +1,5 @@
-import type { RadioBus } from '../../hal/drivers/bus.ts';
-import { Sx127xModel } from '../../tools/sim/chips/sx127x.ts';
+import type { RadioBus } from '../../hal/radios/bus.ts';
+import { Sx127xModel } from '../../hal/radios/sx1276/model.ts';
 
 /** A chip model, by default the SX127x, whose antenna, clock and interrupts are in the hands of the test. */
 export function createChipBench(createChip = (socket) => new Sx127xModel(socket)) {

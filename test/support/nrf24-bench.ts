@@ -1,6 +1,6 @@
 import { Air } from '../../tools/sim/air/air.ts';
 import { Antenna } from '../../tools/sim/air/antenna.ts';
-import { Nrf24Model } from '../../tools/sim/chips/nrf24.ts';
+import { Nrf24Model } from '../../hal/radios/nrf24l01/model.ts';
 import { Scheduler } from '../../tools/sim/scheduler.ts';
 
 /** Two nRF24L01+ models on the simulated air, which here also brings each packet's header. */

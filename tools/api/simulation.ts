@@ -1,11 +1,12 @@
 // The simulator as the package exports it: without its boards, air and host link, which are free to change.
+import * as simulator from '../sim/simulation.ts';
+import type { Protocol } from '../../protocols/index.ts';
 import type { RouterFactory } from '../../protocols/router.ts';
 import { mentionAll } from '../network/figures.ts';
-import type { Network, Protocol } from '../network/model.ts';
+import type { Network } from '../network/model.ts';
 import type { EngineName } from '../sim/engine-names.ts';
 import { createMockEngine } from '../sim/engines/mock.ts';
 import type { Report as FullReport } from '../sim/report.ts';
-import * as simulator from '../sim/simulation.ts';
 import { UserError } from '../user-error.ts';
 
 export interface SimulationOptions {

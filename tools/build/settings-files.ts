@@ -7,6 +7,7 @@ import {
 } from '../../firmware/settings.ts';
 import { toCheckedText } from '../../protocols/checked-text.ts';
 import { CHANNELS_PER_PART, TOGGLE } from '../../protocols/delivery/messages.ts';
+import { PROTOCOL_TYPES } from '../../protocols/index.ts';
 import {
   COUNTER_FLOOR_FILE,
   COUNTER_FLOOR_VERSION,
@@ -15,13 +16,13 @@ import {
 import { checksum } from '../checksum.ts';
 import { millivoltsAt } from '../network/battery.ts';
 import { channelCount, placeDevices } from '../network/channels.ts';
-import { isActiveLow } from '../network/device-types.ts';
+import { isActiveLow } from '../network/device.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
 import { SUPPLY_OF_ROLE } from '../network/routes.ts';
 import { UserError } from '../user-error.ts';
 import { driverKey, driverKeys } from './parts.ts';
 
-const OPTIONAL_KEYS = `reset busy ce sx1262 batteryPin batteryFullScaleMillivolts vextPin wakePin
+const OPTIONAL_KEYS = `reset busy ce radioModule batteryPin batteryFullScaleMillivolts vextPin wakePin
   batterySettleMs beforeSleep afterSleep   inverted initial scales scl address rom samples debounceMs powerPin warmUpMs`.split(
   /\s+/,
 );
@@ -33,10 +34,6 @@ const READINGS_HELD = 64;
 const MOST_RECORDS_HELD = 255;
 /** Tables leave room for this many more nodes, so that adding one does not mean flashing the others. */
 const ROOM_TO_GROW = 16;
-const SHORTEST_SEARCH_MS = 300_000;
-const LONGEST_SEARCH_MS = HOUR_MS;
-/** For two sleep clocks that drift apart. */
-const SEARCH_MARGIN = 1.05;
 const COORDINATORS_NEIGHBOURS = 64;
 const RELAYS_NEIGHBOURS = 32;
 const SLEEPERS_NEIGHBOURS = 12;
@@ -52,29 +49,6 @@ function bindingSettings(network: Network, node: NetworkNode): BindingSettings[]
       to.channel,
       BOUND_VALUES[action],
     ]);
-}
-
-/** Long enough to overhear one report of any other node that sleeps, or one round of a node that does not. */
-function searchMs(network: Network, node: NetworkNode): number {
-  const intervalsMs = network.nodes
-    .filter((other) => other.sleeps && other !== node)
-    .map((other) => other.reportEveryMs);
-  return Math.round(
-    SEARCH_MARGIN * Math.min(LONGEST_SEARCH_MS, Math.max(SHORTEST_SEARCH_MS, ...intervalsMs)),
-  );
-}
-
-/** Only what the network's own protocol reads. */
-function routerSettings({ protocol, nodes }: Network, node: NetworkNode): Partial<NodeSettings> {
-  if (protocol === 'manet')
-    return {
-      isDestination: node.isDestination,
-      destinations: nodes.filter((each) => each.isDestination).length,
-    };
-  const intervalsMs = nodes
-    .filter(({ role }) => role !== 'coordinator')
-    .map(({ reportEveryMs }) => reportEveryMs);
-  return protocol.startsWith('shr') ? { trafficEveryMs: Math.max(0, ...intervalsMs) } : {};
 }
 
 export function nodeSettings(network: Network, node: NetworkNode, key: Uint8Array): NodeSettings {
@@ -96,8 +70,9 @@ export function nodeSettings(network: Network, node: NetworkNode, key: Uint8Arra
           ? COORDINATORS_NEIGHBOURS
           : RELAYS_NEIGHBOURS,
     ),
-    searchMs: node.sleeps ? searchMs(network, node) : 0,
-    ...routerSettings(network, node),
+    sleeps: node.sleeps,
+    searchMs: 0,
+    ...PROTOCOL_TYPES[network.protocol].settings?.(network.nodes, node),
     radio: network.radio.settings,
     wiring: node.wiring,
     reportEveryMs: node.reportEveryMs,

@@ -1,6 +1,6 @@
 // What the commands that use a real board have in common.
 import { once } from 'node:events';
-import type { SerialConnection } from '../flash/serial-connection.ts';
+import type { SerialConnection } from '../host-link/serial-connection.ts';
 
 export const PORT_OPTION = [
   '--port <path>',

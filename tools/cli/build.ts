@@ -5,7 +5,7 @@ import { settingsFiles } from '../build/settings-files.ts';
 import { checkStorageBudget, STORAGE_BUDGET_BYTES, storageBytes } from '../build/storage-size.ts';
 import { loadOrCreateKey } from '../network/key-file.ts';
 import { loadNetwork } from '../network/load.ts';
-import { radioWarnings } from '../network/radio-warnings.ts';
+import { radioWarnings } from '../forecast/radio-warnings.ts';
 
 async function build(networkPath: string, options: { out: string }): Promise<void> {
   const network = loadNetwork(networkPath);

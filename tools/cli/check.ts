@@ -1,16 +1,15 @@
 import Table from 'cli-table3';
 import type { Command } from 'commander';
-import { formatDuration } from '../network/duration.ts';
-import { dutyCycleRefusals } from '../network/duty-cycle.ts';
+import { CHARGE_USES, totalMicroamps } from '../forecast/charge.ts';
+import { dutyCycleRefusals } from '../forecast/duty-cycle.ts';
+import { forecast, type NodeForecast } from '../forecast/forecast.ts';
+import { memoryRefusals } from '../forecast/memory.ts';
+import { warningsFor } from '../forecast/warnings.ts';
 import { formatCurrent, formatLife, formatShare } from '../network/figures.ts';
-import { forecast } from '../network/forecast.ts';
-import type { NodeForecast } from '../network/forecast.ts';
 import { loadNetwork } from '../network/load.ts';
-import { memoryRefusals } from '../network/memory.ts';
 import type { Network } from '../network/model.ts';
-import { describeModulation } from '../network/radios.ts';
-import { warningsFor } from '../network/warnings.ts';
-import { CHARGE_USES, totalMicroamps } from '../sim/board/energy.ts';
+import { describeModulation } from '../network/radio.ts';
+import { formatDuration } from '../network/text/duration.ts';
 import { UserError } from '../user-error.ts';
 
 function counted(count: number, noun: string): string {

@@ -1,10 +1,10 @@
 import { once } from 'node:events';
 import { type Command, InvalidArgumentError } from 'commander';
 import { defaultDataDir, Store } from '../gateway/database/store.ts';
-import { readDuration } from '../network/duration.ts';
+import { readDuration } from '../network/text/duration.ts';
 import { loadNetwork } from '../network/load.ts';
-import { nodeFinder } from '../network/nodes.ts';
-import { quote } from '../network/problems.ts';
+import { nodeFinder } from '../network/file/nodes.ts';
+import { quote } from '../network/text/problems.ts';
 import { UserError } from '../user-error.ts';
 import { DATA_DIR_OPTION } from './up/options.ts';
 

@@ -1,8 +1,9 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Command } from 'commander';
+import { SENSOR_TYPES } from '../../firmware/devices/index.ts';
 import type { BoardName } from '../../hal/boards/index.ts';
-import { schemaReference } from '../network/json-schema.ts';
+import { schemaReference } from '../network/file/json-schema.ts';
 import { createExclusively, loadOrCreateKey } from '../network/key-file.ts';
 import { LORA_REGIONS, REGION_NAMES, type RegionName } from '../network/regions.ts';
 import { UserError } from '../user-error.ts';
@@ -52,7 +53,7 @@ nodes:
     position: [7, 5]
     floor: 1
     sensors:
-      # Also contact, button, pulse, bme280, sht3x and your own: see docs/sensors.md.
+      # The types are ${Object.keys(SENSOR_TYPES).join(', ')}: see docs/sensors.md.
       - { type: ds18b20, name: temperature, pin: D13 }
       - { type: adc, name: light, pin: D36, range: [0, 100], unit: '%' }
 

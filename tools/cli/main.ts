@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
-import { explainFileError } from '../network/text-file.ts';
+import { explainFileError } from '../network/text/text-file.ts';
 import { UserError } from '../user-error.ts';
 
 type Register = (program: Command) => void;

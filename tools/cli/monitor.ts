@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { createLogDecoder } from '../flash/log-decoder.ts';
-import { SerialConnection } from '../flash/serial-connection.ts';
+import { createLogDecoder } from '../host-link/log-decoder.ts';
+import { SerialConnection } from '../host-link/serial-connection.ts';
 import { announceConnection, PORT_OPTION, printWithTime, untilAborted } from './board-port.ts';
 import { withInterrupt } from './interrupt.ts';
 

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { SerialConnection } from '../flash/serial-connection.ts';
-import { quote } from '../network/problems.ts';
+import { SerialConnection } from '../host-link/serial-connection.ts';
+import { quote } from '../network/text/problems.ts';
 import { probe } from '../probe/probe.ts';
 import { report } from '../probe/report.ts';
 import { boardTarget, nodeTarget, type Target } from '../probe/target.ts';

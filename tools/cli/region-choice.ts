@@ -1,6 +1,6 @@
 // How `init` learns the region: from its flag, or by asking.
 import { createInterface } from 'node:readline';
-import { quote } from '../network/problems.ts';
+import { quote } from '../network/text/problems.ts';
 import { REGION_NAMES, type RegionName } from '../network/regions.ts';
 import { UserError } from '../user-error.ts';
 

@@ -1,6 +1,6 @@
 // The options that `sim` and `compare` share.
 import { InvalidArgumentError, Option } from 'commander';
-import { DURATION_FORM, readDuration } from '../network/duration.ts';
+import { DURATION_FORM, readDuration } from '../network/text/duration.ts';
 import { ENGINE_NAMES } from '../sim/engine-names.ts';
 
 const DAY_MS = 24 * 3_600_000;

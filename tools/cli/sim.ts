@@ -1,8 +1,9 @@
 import { resolve } from 'node:path';
 import { SingleBar } from 'cli-progress';
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { type Protocol, PROTOCOLS } from '../../protocols/index.ts';
 import { loadNetwork } from '../network/load.ts';
-import { PROTOCOLS, type Network, type Protocol } from '../network/model.ts';
+import type { Network } from '../network/model.ts';
 import type { EngineName } from '../sim/engine-names.ts';
 import type { Report } from '../sim/report.ts';
 import { DEFAULT_SEED, simulate } from '../sim/simulation.ts';

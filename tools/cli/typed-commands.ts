@@ -1,13 +1,13 @@
 // What can be typed while `up --virtual` runs.
-import { lifetimeFor, LONGEST_INTERVAL_SECONDS, type NodeCommand } from '../gateway/commands.ts';
-import { isActiveLow } from '../network/device-types.ts';
-import { DURATION_FORM, readDuration } from '../network/duration.ts';
+import { lifetimeFor, LONGEST_INTERVAL_SECONDS, type NodeCommand } from '../host-link/commands.ts';
+import { isActiveLow } from '../network/device.ts';
+import { DURATION_FORM, readDuration } from '../network/text/duration.ts';
 import { type Action, OUTPUT_VALUES, PRESS_MS } from '../network/events.ts';
 import { findDevice, listDevices, type NamedDevice } from '../network/find-device.ts';
 import type { Network } from '../network/model.ts';
-import { nodeFinder } from '../network/nodes.ts';
-import { fold, quote, suggestion } from '../network/problems.ts';
-import { namesOf } from '../network/values.ts';
+import { nodeFinder } from '../network/file/nodes.ts';
+import { fold, quote, suggestion } from '../network/text/problems.ts';
+import { namesOf } from '../network/text/values.ts';
 import { UserError } from '../user-error.ts';
 
 interface Verb {

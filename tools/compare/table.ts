@@ -1,5 +1,5 @@
 import Table from 'cli-table3';
-import { formatDuration } from '../network/duration.ts';
+import { formatDuration } from '../network/text/duration.ts';
 import type { Comparison, Spread, Spreads } from './comparison.ts';
 
 export interface Measure {

@@ -1,5 +1,6 @@
+import type { Protocol } from '../../protocols/index.ts';
 import { loadNetwork } from '../network/load.ts';
-import type { Network, Protocol } from '../network/model.ts';
+import type { Network } from '../network/model.ts';
 import { expectedRoutes } from '../network/routes.ts';
 import type { EngineName } from '../sim/engine-names.ts';
 import { GRACE_MS, Simulation } from '../sim/simulation.ts';

@@ -1,11 +1,11 @@
 // Puts what the gateway and the simulation know into the page's terms.
-import type { CommandResult } from '../gateway/commands.ts';
-import { OUTCOMES } from '../gateway/describe.ts';
+import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
+import { forecast, type NodeForecast } from '../forecast/forecast.ts';
 import type { Gateway, KeyedEntity, NodeView } from '../gateway/gateway.ts';
 import { SUPPLY_KEY } from '../gateway/keys.ts';
-import { DEVICE_TYPES } from '../network/device-types.ts';
+import type { CommandResult } from '../host-link/commands.ts';
+import { OUTCOMES } from '../host-link/describe.ts';
 import { formatLife } from '../network/figures.ts';
-import { forecast, type NodeForecast } from '../network/forecast.ts';
 import type { Simulation } from '../sim/simulation.ts';
 import { isFlashedByBluetooth } from './flasher.ts';
 import {

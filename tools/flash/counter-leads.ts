@@ -1,7 +1,7 @@
 // Some boards count far ahead of the clock. If a power cut destroyed their state, only this file would know.
 import { existsSync, renameSync, writeFileSync } from 'node:fs';
 import { z } from 'zod';
-import { readTextFile } from '../network/text-file.ts';
+import { readTextFile } from '../network/text/text-file.ts';
 import { UserError } from '../user-error.ts';
 
 const VERSION = 1;

@@ -1,5 +1,5 @@
 import { UserError } from '../user-error.ts';
-import { printable } from './console.ts';
+import { printable } from '../host-link/console.ts';
 import { installInstructions } from './esptool.ts';
 import type { Repl } from './repl.ts';
 

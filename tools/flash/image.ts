@@ -1,7 +1,7 @@
 import { nodeSettings, settingsFiles } from '../build/settings-files.ts';
 import { checkStorageBudget } from '../build/storage-size.ts';
 import type { NetworkKey } from '../network/key-file.ts';
-import { memoryCure, neededBlocks } from '../network/memory.ts';
+import { memoryCure, neededBlocks } from '../forecast/memory.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
 import { platformOf } from '../network/pins.ts';
 import type { CounterLeads } from './counter-leads.ts';

@@ -1,5 +1,5 @@
+import { type Console, exchange, printable, SAFE_LINE_BYTES } from '../host-link/console.ts';
 import { UserError } from '../user-error.ts';
-import { type Console, exchange, printable } from './console.ts';
 import { crc32 } from './crc32.ts';
 
 const ERASE_LINE = '\x1b[2H';
@@ -8,8 +8,6 @@ const NO_ECHO = '\x10';
 /** The space matters: on an empty line, a second Ctrl-C ends the Linux build. */
 const INTERRUPT = ' \x03';
 
-/** An ESP32 with Espruino 2v29 can lose data when more than this arrives at once. */
-export const SAFE_LINE_BYTES = 64;
 const PIECE_OVERHEAD_BYTES = `${NO_ECHO}$ha("")\n`.length;
 
 const KNOCK_EVERY_MS = 500;

@@ -1,5 +1,5 @@
 import { UserError } from '../user-error.ts';
-import { pause } from './console.ts';
+import { pause } from '../host-link/console.ts';
 import { quietLine, type Repl } from './repl.ts';
 
 const RESTART_MS = 15_000;

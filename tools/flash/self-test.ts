@@ -1,5 +1,5 @@
 import { decodeLine } from '../../firmware/serial-line.ts';
-import { exchange, printable, splitLines } from './console.ts';
+import { exchange, printable, splitLines } from '../host-link/console.ts';
 import { crc32 } from './crc32.ts';
 import { quietLine, type Repl } from './repl.ts';
 

@@ -4,7 +4,7 @@ import { SLEEP_FILE } from '../../firmware/sleep.ts';
 import { COUNTER_FLOOR_FILE } from '../../protocols/link/frame-counter.ts';
 import { storageBytes } from '../build/storage-size.ts';
 import { UserError } from '../user-error.ts';
-import { pause } from './console.ts';
+import { pause } from '../host-link/console.ts';
 import { type BoardIdentity, checkIdentity, type ExpectedBoard, identify } from './identify.ts';
 import { compact, PADDING_FILE, padToPage, readStats } from './layout.ts';
 import { armLoader, LOADER, LOADER_FILE, PROGRAM_FILE, reserveLoader } from './loader.ts';

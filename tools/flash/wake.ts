@@ -1,5 +1,5 @@
 import { UserError } from '../user-error.ts';
-import { splitLines } from './console.ts';
+import { splitLines } from '../host-link/console.ts';
 import { bootLoopInstructions, installInstructions } from './esptool.ts';
 import type { ExpectedBoard } from './identify.ts';
 import type { Repl } from './repl.ts';

@@ -1,6 +1,6 @@
 // What the gateway tells its listeners.
-import type { CommandResult, NodeCommand } from './commands.ts';
-import type { HostMessage } from './host-messages.ts';
+import type { CommandResult, NodeCommand } from '../host-link/commands.ts';
+import type { HostMessage } from '../host-link/host-messages.ts';
 
 export interface ButtonEvent {
   node: number;

@@ -1,14 +1,14 @@
 import { EventEmitter } from 'node:events';
 import type { Network, NetworkNode } from '../network/model.ts';
-import { quote } from '../network/problems.ts';
+import { quote } from '../network/text/problems.ts';
 import { UserError } from '../user-error.ts';
 import { isOverdue } from './availability.ts';
-import { type CommandResult, lifetimeFor, type NodeCommand } from './commands.ts';
+import { type CommandResult, lifetimeFor, type NodeCommand } from '../host-link/commands.ts';
 import type { CsvFilter, HistoryPoint } from './database/readings.ts';
 import { Store, type StoredCommand } from './database/store.ts';
 import type { ButtonEvent, GatewayEvents, GatewayStatus } from './gateway-events.ts';
-import { type HostLink, RecordDeclined, type RecordPlace, type StoredRow } from './host-link.ts';
-import type { HostMessage } from './host-messages.ts';
+import { type HostLink, RecordDeclined, type RecordPlace, type StoredRow } from '../host-link/host-link.ts';
+import type { HostMessage } from '../host-link/host-messages.ts';
 import { type KeyedEntity, keyedEntities, SUPPLY_KEY } from './keys.ts';
 import {
   blankState,

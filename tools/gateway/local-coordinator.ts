@@ -16,7 +16,7 @@ import { firmwareFor } from '../build/parts.ts';
 import { nodeSettings, settingsFiles } from '../build/settings-files.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
 import { UserError } from '../user-error.ts';
-import { HostLink, type StoredRow } from './host-link.ts';
+import { HostLink, type StoredRow } from '../host-link/host-link.ts';
 
 /** `host` emits nothing before the turn of the event loop after the start, so listeners miss no message. */
 export interface LocalCoordinator {

@@ -1,4 +1,4 @@
-import { describeMessage, describeResult } from './describe.ts';
+import { describeMessage, describeResult } from '../host-link/describe.ts';
 import type { Gateway } from './gateway.ts';
 import type { Log } from './log.ts';
 

@@ -4,9 +4,15 @@ import { batteryPercent } from '../network/battery.ts';
 import { FIRST_DEVICE_CHANNEL } from '../network/channels.ts';
 import { decodeChannels } from '../network/entities.ts';
 import type { NetworkNode, Role } from '../network/model.ts';
-import type { CommandResult } from './commands.ts';
-import type { RecordPlace } from './host-link.ts';
-import type { EventMessage, HealthMessage, ReadingMessage, Value, ValuesMessage } from './host-messages.ts';
+import type { CommandResult } from '../host-link/commands.ts';
+import type { RecordPlace } from '../host-link/host-link.ts';
+import type {
+  EventMessage,
+  HealthMessage,
+  ReadingMessage,
+  Value,
+  ValuesMessage,
+} from '../host-link/host-messages.ts';
 import { type KeyedEntity, SUPPLY_KEY } from './keys.ts';
 
 /** A node holds no more than this, so no record is overtaken by more. */

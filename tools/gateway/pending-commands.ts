@@ -1,9 +1,9 @@
-import { FULL_BRIGHTNESS } from '../../firmware/devices/dimmer.ts';
-import { quote } from '../network/problems.ts';
+import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
+import { type CommandResult, encodeCommand, type NodeCommand } from '../host-link/commands.ts';
+import type { HostLink } from '../host-link/host-link.ts';
+import { quote } from '../network/text/problems.ts';
 import { UserError } from '../user-error.ts';
-import { type CommandResult, encodeCommand, type NodeCommand } from './commands.ts';
 import type { Store, StoredCommand } from './database/store.ts';
-import type { HostLink } from './host-link.ts';
 import type { KeyedEntity } from './keys.ts';
 import type { CommandView } from './node-state.ts';
 
@@ -16,9 +16,9 @@ const OUTPUT_WORDS = new Map<string, number | 'toggle'>([
 ]);
 
 /** Takes on, off or toggle in any case, a boolean, or a level. */
-export function outputCommand({ name, kind, channel }: KeyedEntity, value: unknown): NodeCommand {
-  if (kind !== 'switch' && kind !== 'light') throw new UserError(`${quote(name)} is not an output.`);
-  const highest = kind === 'light' ? FULL_BRIGHTNESS : 1;
+export function outputCommand({ name, device, channel }: KeyedEntity, value: unknown): NodeCommand {
+  const { highestLevel: highest } = DEVICE_TYPES[device.type];
+  if (!highest) throw new UserError(`${quote(name)} is not an output.`);
   const word = (typeof value === 'string' ? value : (JSON.stringify(value) ?? '')).trim().toLowerCase();
   const level = /^\d+$/.test(word) && Number(word) <= highest ? Number(word) : OUTPUT_WORDS.get(word);
   if (level !== undefined) return { type: 'setOutput', channel, value: level };

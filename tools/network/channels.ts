@@ -1,5 +1,6 @@
+import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
 import { CHANNELS_PER_PART } from '../../protocols/delivery/messages.ts';
-import type { Device } from './device-types.ts';
+import type { Device } from './device.ts';
 
 /** Channel 0 of every node is its supply voltage. */
 export const FIRST_DEVICE_CHANNEL = 1;
@@ -18,7 +19,7 @@ export interface PlacedDevice<Kind = Device> {
 export function placeDevices<Kind extends Shape>(node: { devices: Kind[] }): PlacedDevice<Kind>[] {
   let next = FIRST_DEVICE_CHANNEL;
   return node.devices.map((device) => {
-    const isCount = device.type === 'pulse';
+    const isCount = DEVICE_TYPES[device.type].kind === 'counter';
     // The two halves of a count must travel in one record.
     if (isCount && (next + 1) % CHANNELS_PER_PART === 0) next++;
     const channels = isCount ? 2 : device.quantities.length;

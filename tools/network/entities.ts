@@ -1,20 +1,14 @@
-import { PULSE_BASE } from '../../firmware/devices/pulse.ts';
+import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
+import type { DeviceManifest, Quantity } from '../../firmware/devices/manifest.ts';
+import { PULSE_BASE } from '../../firmware/devices/pulse/driver.ts';
 import { placeDevices } from './channels.ts';
-import { type Device, DEVICE_TYPES, type Quantity } from './device-types.ts';
+import type { Device } from './device.ts';
 import type { NetworkNode } from './model.ts';
-
-const KINDS = {
-  contact: 'binary',
-  button: 'button',
-  relay: 'switch',
-  dimmer: 'light',
-  pulse: 'counter',
-} as const;
 
 /** One named value of a node. */
 export interface Entity extends Quantity {
   name: string;
-  kind: (typeof KINDS)[keyof typeof KINDS] | 'sensor';
+  kind: DeviceManifest['kind'];
   channel: number;
   device: Device;
 }
@@ -25,7 +19,7 @@ export function entitiesOf(node: NetworkNode): Entity[] {
     device.quantities.map((quantity, index) => ({
       ...quantity,
       name: quantity.name ? `${device.name} ${quantity.name}` : device.name,
-      kind: KINDS[device.type as keyof typeof KINDS] ?? 'sensor',
+      kind: DEVICE_TYPES[device.type].kind,
       channel: channel + index,
       device,
     })),

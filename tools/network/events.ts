@@ -1,7 +1,7 @@
 // `simulation.events`: what is done to a simulated network, and when.
 import { z } from 'zod';
 import { RADIO_FAULTS, type RadioFault } from '../../hal/mock/virtual-board.ts';
-import type { NodeCommand } from '../gateway/commands.ts';
+import type { NodeCommand } from '../host-link/commands.ts';
 import type { RadioLink } from './model.ts';
 import {
   duration,
@@ -13,7 +13,7 @@ import {
   quantity,
   section,
   share,
-} from './values.ts';
+} from './text/values.ts';
 
 /** docs/simulator.md says what each does. */
 export type Action =

@@ -1,7 +1,7 @@
 import { type PlacedDevice, placeDevices } from './channels.ts';
-import { isInput, isOutput } from './device-types.ts';
+import { isInput, isOutput } from './device.ts';
 import type { NetworkNode } from './model.ts';
-import { fold, quote, suggestion } from './problems.ts';
+import { fold, quote, suggestion } from './text/problems.ts';
 
 const KINDS = { input: isInput, output: isOutput };
 

@@ -1,22 +1,20 @@
 import { dirname, isAbsolute, join, parse } from 'node:path';
+import type { Protocol } from '../../protocols/index.ts';
 import { UserError } from '../user-error.ts';
-import { resolveBindings } from './bindings.ts';
-import { readLinksTable } from './links-table.ts';
-import type { ListedLink } from './links-table.ts';
-import { placesOf, resolveLinks } from './links.ts';
-import type { Network, Protocol } from './model.ts';
-import { resolveMoves } from './moves.ts';
-import { nodeFinder, resolveNodes } from './nodes.ts';
-import { fold, problemsError } from './problems.ts';
-import type { KeyPath, Problem, Report } from './problems.ts';
-import { resolveRadio } from './radios.ts';
-import { resolveEvents } from './resolve-events.ts';
-import { NETWORK_FILE_VERSION, networkSchema } from './schema.ts';
-import type { NetworkFile } from './schema.ts';
-import { readTextFile, tidyText } from './text-file.ts';
-import { validate } from './validate.ts';
-import { isRecord } from './values.ts';
-import { parseYaml } from './yaml-source.ts';
+import { resolveBindings } from './file/bindings.ts';
+import { type ListedLink, readLinksTable } from './file/links-table.ts';
+import { placesOf, resolveLinks } from './file/links.ts';
+import { resolveMoves } from './file/moves.ts';
+import { nodeFinder, resolveNodes } from './file/nodes.ts';
+import { resolveRadio } from './file/radios.ts';
+import { resolveEvents } from './file/resolve-events.ts';
+import { NETWORK_FILE_VERSION, type NetworkFile, networkSchema } from './file/schema.ts';
+import type { Network } from './model.ts';
+import { fold, type KeyPath, type Problem, problemsError, type Report } from './text/problems.ts';
+import { readTextFile, tidyText } from './text/text-file.ts';
+import { validate } from './text/validate.ts';
+import { isRecord } from './text/values.ts';
+import { parseYaml } from './text/yaml-source.ts';
 
 const MAX_FILE_BYTES = 1024 * 1024;
 

@@ -1,17 +1,17 @@
-import type { BoardProfile, Chip } from '../../hal/boards/board.ts';
+import type { BoardProfile } from '../../hal/boards/board.ts';
 import type { RadioSettings } from '../../hal/radio.ts';
+import type { Chip } from '../../hal/radios/index.ts';
 import type { Wiring } from '../../hal/wiring.ts';
+import type { Protocol } from '../../protocols/index.ts';
 import type { Chemistry } from './battery.ts';
-import type { Move } from './moves.ts';
-import type { Building, Place } from './path-loss.ts';
-import type { Binding } from './bindings.ts';
-import type { Device } from './device-types.ts';
+import type { Device } from './device.ts';
 import type { SimulationEvent } from './events.ts';
+import type { Binding } from './file/bindings.ts';
+import type { Move } from './file/moves.ts';
+import type { Building, Place } from './path-loss.ts';
 import type { RegionName } from './regions.ts';
 
 export type Role = 'coordinator' | 'fixed' | 'user' | 'battery';
-export const PROTOCOLS = ['psr', 'flood', 'manet', 'shr-m', 'shr-p', 'shr', 'shr-r'] as const;
-export type Protocol = (typeof PROTOCOLS)[number];
 
 export interface NetworkRadio {
   chip: Chip;
@@ -33,7 +33,7 @@ export interface NetworkNode {
   /** The profile's, with this node's calibration and wake-up pin. */
   wiring: Wiring;
   sleeps: boolean;
-  /** Under MANET, whether it indicates a route to itself. */
+  /** Whether others keep a route to it, under a protocol that asks. */
   isDestination: boolean;
   chemistry: Chemistry;
   reportEveryMs: number;

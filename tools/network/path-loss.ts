@@ -1,7 +1,7 @@
 // A multi-wall log-distance model. docs/network-file.md gives the formula and says what is assumed.
+import type { NetworkFile } from './file/schema.ts';
 import type { NetworkRadio, RadioLink } from './model.ts';
-import { frequencyHz, sensitivityDbm } from './radios.ts';
-import type { NetworkFile } from './schema.ts';
+import { frequencyHz, sensitivityDbm } from './radio.ts';
 
 export type Building = NetworkFile['simulation']['building'];
 type Wall = Building['walls'][number];

@@ -1,7 +1,6 @@
 import type { BoardProfile } from '../../hal/boards/board.ts';
-import { type Platform, PLATFORMS } from '../../hal/boards/platforms.ts';
-
-export type PinKind = 'adcPins' | 'inputPins' | 'outputPins' | 'pwmPins' | 'wakePins' | 'anyPins';
+import { PLATFORMS } from '../../hal/boards/index.ts';
+import type { PinKind, Platform } from '../../hal/boards/platform.ts';
 
 const PIN_KINDS: Record<PinKind, { one: string; many: string }> = {
   adcPins: { one: 'an analogue input that Espruino can read', many: 'analogue pins' },

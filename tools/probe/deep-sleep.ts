@@ -1,5 +1,5 @@
 // Times one deep sleep. An ESP32 wakes by booting, so this needs a boot file, which erases itself.
-import { type Console, splitLines } from '../flash/console.ts';
+import { type Console, splitLines } from '../host-link/console.ts';
 import { quietLine, type Repl, stringSource } from '../flash/repl.ts';
 import { type Figure, type Figures, median } from './findings.ts';
 

@@ -1,5 +1,5 @@
 // How late handlers start. The host is silent meanwhile, since the console would wake the interpreter.
-import { exchange } from '../flash/console.ts';
+import { exchange } from '../host-link/console.ts';
 import { quietLine, type Repl } from '../flash/repl.ts';
 import { median } from './findings.ts';
 

@@ -1,5 +1,5 @@
 // Stopping a board's firmware and starting it again, without touching Storage.
-import { exchange, pause } from '../flash/console.ts';
+import { exchange, pause } from '../host-link/console.ts';
 import { quietLine, type Repl } from '../flash/repl.ts';
 import { UserError } from '../user-error.ts';
 

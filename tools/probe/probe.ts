@@ -1,11 +1,11 @@
 // The order of a probe, and what keeps the board whole however it ends: see docs/probe.md.
 import type { BoardProfile } from '../../hal/boards/board.ts';
-import type { Console } from '../flash/console.ts';
+import { REFERENCE_LOOPS } from '../../hal/mock/work-costs.ts';
 import { checkIdentity, type ExpectedBoard, identify } from '../flash/identify.ts';
 import { Repl } from '../flash/repl.ts';
 import { wake } from '../flash/wake.ts';
+import type { Console } from '../host-link/console.ts';
 import { platformOf } from '../network/pins.ts';
-import { REFERENCE_LOOPS } from '../sim/board/processor.ts';
 import { measureSleep, prepareSleep, withoutSleep } from './deep-sleep.ts';
 import { measureTimerLateness } from './delays.ts';
 import type { Figure, Findings } from './findings.ts';

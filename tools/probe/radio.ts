@@ -2,11 +2,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import { SETTINGS_FILE } from '../../firmware/settings.ts';
 import type { BoardProfile } from '../../hal/boards/board.ts';
+import { RADIOS } from '../../hal/radios/index.ts';
 import type { RadioPins } from '../../hal/wiring.ts';
 import type { Repl } from '../flash/repl.ts';
 import { type DelayOptions, measureInterruptLateness } from './delays.ts';
 import type { Verdict } from './findings.ts';
-import { RADIO_SCRIPTS } from './radio-scripts.ts';
 
 /** The firmware's, so that wires too long for it fail here too. */
 const SPI_BAUD = 4e6;
@@ -45,7 +45,7 @@ export async function checkRadio(
       'Name the board that it was flashed as, or flash it again first';
     return { verdict: { outcome: 'not checked', detail } };
   }
-  const script = RADIO_SCRIPTS[chip](wiring);
+  const script = RADIOS[chip].probe(wiring);
   await repl.run(openBus(pins));
   const fault = script.fault(await repl.run<number[]>(script.identify));
   if (fault) return { verdict: { outcome: 'failed', detail: fault } };

@@ -1,6 +1,6 @@
 import { stringify } from 'yaml';
-import { boardsSchema } from '../network/boards.ts';
-import { fold } from '../network/problems.ts';
+import { boardsSchema } from '../network/file/boards.ts';
+import { fold } from '../network/text/problems.ts';
 import type { Figures, Findings, Verdict } from './findings.ts';
 import type { Entry } from './target.ts';
 

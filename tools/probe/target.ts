@@ -1,12 +1,12 @@
 // Which board is probed, and what its entry says besides the figures.
 import type { BoardProfile } from '../../hal/boards/board.ts';
 import { BOARDS } from '../../hal/boards/index.ts';
-import { boardFinder } from '../network/boards.ts';
+import { boardFinder } from '../network/file/boards.ts';
 import { loadNetwork } from '../network/load.ts';
-import { nodeFinder } from '../network/nodes.ts';
-import { fold, quote, suggestion } from '../network/problems.ts';
-import { readTextFile } from '../network/text-file.ts';
-import { parseYaml } from '../network/yaml-source.ts';
+import { nodeFinder } from '../network/file/nodes.ts';
+import { fold, quote, suggestion } from '../network/text/problems.ts';
+import { readTextFile } from '../network/text/text-file.ts';
+import { parseYaml } from '../network/text/yaml-source.ts';
 import { UserError } from '../user-error.ts';
 
 export type Entry = Record<string, unknown>;

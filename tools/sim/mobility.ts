@@ -1,5 +1,5 @@
 import type { Network, Plan } from '../network/model.ts';
-import type { Move } from '../network/moves.ts';
+import type { Move } from '../network/file/moves.ts';
 import { linksFromPlaces, type Place, type Point } from '../network/path-loss.ts';
 import { UserError } from '../user-error.ts';
 import type { Air } from './air/air.ts';

@@ -1,8 +1,9 @@
-import type { CommandResult } from '../gateway/commands.ts';
-import { idealFramesByNode } from '../network/ideal-frames.ts';
-import type { Network, NetworkNode, Protocol, Role } from '../network/model.ts';
+import type { Protocol } from '../../protocols/index.ts';
+import type { ChargeShares } from '../forecast/charge.ts';
+import { idealFramesByNode } from '../forecast/ideal-frames.ts';
+import type { CommandResult } from '../host-link/commands.ts';
+import type { Network, NetworkNode, Role } from '../network/model.ts';
 import type { Board } from './board/board.ts';
-import type { ChargeShares } from './board/energy.ts';
 import type { ReadingCounts, Spread } from './counting/readings.ts';
 import type { FrameCounts } from './counting/traffic.ts';
 

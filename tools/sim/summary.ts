@@ -1,7 +1,7 @@
 import Table from 'cli-table3';
-import { formatDuration } from '../network/duration.ts';
+import { CHARGE_USES } from '../forecast/charge.ts';
 import { formatCurrent, formatLife } from '../network/figures.ts';
-import { CHARGE_USES } from './board/energy.ts';
+import { formatDuration } from '../network/text/duration.ts';
 import type { NodeReport, Report } from './report.ts';
 
 const count = (value: number): string => value.toLocaleString('en-US');

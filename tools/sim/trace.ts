@@ -1,10 +1,10 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
-import type { CommandResult, NodeCommand } from '../gateway/commands.ts';
+import type { FrameInfo } from '../../protocols/decoder.ts';
+import type { CommandResult, NodeCommand } from '../host-link/commands.ts';
 import type { Action } from '../network/events.ts';
 import type { Network } from '../network/model.ts';
 import { UserError } from '../user-error.ts';
 import type { PowerChange } from './board/board.ts';
-import type { FrameInfo } from './sniffer.ts';
 
 const TRACE_VERSION = 1;
 const FLUSH_CHARACTERS = 64 * 1024;

@@ -167,7 +167,7 @@ const CASES = {
 
 const PROGRAM = `
   ${['Ds18b20', 'Bme280', 'Sht3x'].map((name) => `import { create${name} } from ${JSON.stringify(join(packageRoot, `firmware/devices/${name.toLowerCase()}.ts`))};`).join('\n')}
-  import { createAdcSensor } from ${JSON.stringify(join(packageRoot, 'firmware/devices/adc.ts'))};
+  import { createAdcSensor } from ${JSON.stringify(join(packageRoot, 'firmware/devices/adc/driver.ts'))};
   function measure(driver, answers) {
     const open = () => (bytes, count) => new Uint8Array(count ? answers.shift() : 0);
     const device = driver({ i2c: open, oneWire: open }, { pin: 4 });

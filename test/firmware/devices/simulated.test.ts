@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { createPulseCounter } from '../../../firmware/devices/pulse.ts';
+import { createPulseCounter } from '../../../firmware/devices/pulse/driver.ts';
 import { decodeChannels, entitiesOf } from '../../../tools/network/entities.ts';
 import { parseNetwork } from '../../../tools/network/load.ts';
 import { packageRoot } from '../../../tools/package-root.ts';

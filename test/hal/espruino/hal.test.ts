@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { expect, it } from 'vitest';
+import { REFERENCE_LOOPS } from '../../../hal/mock/work-costs.ts';
 import { bundle } from '../../../tools/build/bundle.ts';
-import { REFERENCE_LOOPS } from '../../../tools/sim/board/processor.ts';
 import { describeOnEspruino, runOnEspruino } from '../../support/espruino.ts';
 import { createLoneBoard, describeOnBothEngines, SHED } from '../../support/interpreters.ts';
 

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { ACK, DATA } from '../../../protocols/shr/packets.ts';
+import { ME } from '../flood/lone-router.ts';
 import {
   ack,
   D,
@@ -8,7 +9,6 @@ import {
   forwarded,
   fromCloser,
   fromRival,
-  ME,
   MESSAGE,
   owner,
   possible,

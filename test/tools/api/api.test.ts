@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { createContact } from '../../../firmware/devices/contact.ts';
+import { createContact } from '../../../firmware/devices/contact/driver.ts';
 import * as api from '../../../index.ts';
 import { createFlood } from '../../../protocols/flood/flood.ts';
 import { CHAIN } from '../sim/rig.ts';

@@ -7,7 +7,7 @@ import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { registerFlash } from '../../../tools/cli/flash.ts';
 import { CounterLeads } from '../../../tools/flash/counter-leads.ts';
 import { readNodeState } from '../../../tools/flash/node-state.ts';
-import { SerialConnection } from '../../../tools/flash/serial-connection.ts';
+import { SerialConnection } from '../../../tools/host-link/serial-connection.ts';
 import { writeFile } from '../../../tools/flash/storage.ts';
 import { loadOrCreateKey } from '../../../tools/network/key-file.ts';
 import { UserError } from '../../../tools/user-error.ts';

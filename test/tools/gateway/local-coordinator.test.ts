@@ -15,7 +15,7 @@ import { parseNetwork } from '../../../tools/network/load.ts';
 import { Air } from '../../../tools/sim/air/air.ts';
 import { Antenna } from '../../../tools/sim/air/antenna.ts';
 import { Board } from '../../../tools/sim/board/board.ts';
-import { Sx127xModel } from '../../../tools/sim/chips/sx127x.ts';
+import { Sx127xModel } from '../../../hal/radios/sx1276/model.ts';
 import { Scheduler } from '../../../tools/sim/scheduler.ts';
 import { createPi, temporaryFolder } from '../../hal/linux/stand-in.ts';
 

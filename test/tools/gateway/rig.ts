@@ -3,7 +3,7 @@ import { FROM_NODE } from '../../../firmware/host-bodies.ts';
 import { decodeLine, encodeLine } from '../../../firmware/serial-line.ts';
 import { checksum } from '../../../tools/checksum.ts';
 import { Gateway } from '../../../tools/gateway/gateway.ts';
-import { HostLink } from '../../../tools/gateway/host-link.ts';
+import { HostLink } from '../../../tools/host-link/host-link.ts';
 import { parseNetwork } from '../../../tools/network/load.ts';
 import { scratchFolder } from '../network/helpers.ts';
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { formatDuration, parseDuration } from '../../../tools/network/duration.ts';
+import { formatDuration, parseDuration } from '../../../tools/network/text/duration.ts';
 import { refusal } from './helpers.ts';
 
 test.each([

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { Ajv } from 'ajv';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { networkJsonSchema, schemaReference } from '../../../tools/network/json-schema.ts';
+import { networkJsonSchema, schemaReference } from '../../../tools/network/file/json-schema.ts';
 
 const validate = new Ajv({ allowUnionTypes: true }).compile(networkJsonSchema());
 const faults = (text) =>

@@ -1,8 +1,8 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { BOARDS } from '../../../hal/boards/index.ts';
-import { splitLines } from '../../../tools/flash/console.ts';
+import { RADIOS } from '../../../hal/radios/index.ts';
+import { splitLines } from '../../../tools/host-link/console.ts';
 import { probe } from '../../../tools/probe/probe.ts';
-import { RADIO_SCRIPTS } from '../../../tools/probe/radio-scripts.ts';
 import { describeOnEspruino, runOnEspruino } from '../../support/espruino.ts';
 import { EspruinoConsole } from '../../support/virtual-console-espruino.ts';
 import { connect } from '../flash/bench.ts';
@@ -70,7 +70,7 @@ describeOnEspruino('on Espruino', () => {
   );
 
   test.each(['heltec-v3', 'esp32-nrf24'])("the script for a %s's radio runs", (name) => {
-    const { identify, configure, trigger, rest } = RADIO_SCRIPTS[BOARDS[name].chip](BOARDS[name].wiring);
+    const { identify, configure, trigger, rest } = RADIOS[BOARDS[name].chip].probe(BOARDS[name].wiring);
     const lines = runOnEspruino(
       'var $hp={wait:()=>{},send:bytes=>[0,32,1,2]};global.digitalWrite=()=>{};' +
         `print((()=>{${identify}})().join());${configure};${trigger};${rest};print("done")`,

@@ -1,8 +1,8 @@
 import { runInContext } from 'node:vm';
 import { BOARDS } from '../../../hal/boards/index.ts';
+import { REFERENCE_LOOPS } from '../../../hal/mock/work-costs.ts';
+import { RADIOS } from '../../../hal/radios/index.ts';
 import { platformOf } from '../../../tools/network/pins.ts';
-import { CHIP_MODELS } from '../../../tools/sim/chips/index.ts';
-import { REFERENCE_LOOPS } from '../../../tools/sim/board/processor.ts';
 import { VirtualConsole } from '../../support/virtual-console.ts';
 
 export const TRUTH = {
@@ -68,7 +68,7 @@ export class TimedBoard extends VirtualConsole {
         this.at(this.nowMs + 4.6, () => this.chip.transfer([0xff]));
       },
     };
-    this.chip = CHIP_MODELS[this.profile.chip](
+    this.chip = RADIOS[this.profile.chip].model(
       {
         transceiver,
         nowMicros: () => 1000 * this.nowMs,

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { LOG_FORMATS } from '../../gateway/log.ts';
-import { DURATION_FORM, readDuration } from '../../network/duration.ts';
+import { DURATION_FORM, readDuration } from '../../network/text/duration.ts';
 import { PORT_OPTION } from '../board-port.ts';
 
 export const DEFAULT_MQTT_PORT = 1883;

@@ -7,7 +7,7 @@ import {
   type LocalCoordinator,
   startLocalCoordinator,
 } from '../../gateway/local-coordinator.ts';
-import { SerialCoordinator } from '../../gateway/serial-coordinator.ts';
+import { SerialCoordinator } from '../../host-link/serial-coordinator.ts';
 import { loadOrCreateKey } from '../../network/key-file.ts';
 import { UserError } from '../../user-error.ts';
 import { printWithTime, untilAborted } from '../board-port.ts';

@@ -1,11 +1,11 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { describeResult } from '../../gateway/describe.ts';
+import { describeResult } from '../../host-link/describe.ts';
 import { Gateway } from '../../gateway/gateway.ts';
 import { createLog } from '../../gateway/log.ts';
 import { logGateway } from '../../gateway/log-listener.ts';
-import { isActiveLow } from '../../network/device-types.ts';
+import { isActiveLow } from '../../network/device.ts';
 import { listDevices } from '../../network/find-device.ts';
 import { runPaced } from '../../sim/pacing.ts';
 import { Simulation } from '../../sim/simulation.ts';

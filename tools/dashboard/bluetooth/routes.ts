@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { printable } from '../../flash/console.ts';
+import { printable } from '../../host-link/console.ts';
 import type { SelfTest } from '../../flash/self-test.ts';
 import type { Image } from '../../flash/upload.ts';
 import type { Network, NetworkNode } from '../../network/model.ts';

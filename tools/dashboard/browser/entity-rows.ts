@@ -1,6 +1,6 @@
 // A node's values, with the controls of its outputs.
 import { html, nothing, type TemplateResult } from 'lit-html';
-import { FULL_BRIGHTNESS } from '../../../firmware/devices/dimmer.ts';
+import { FULL_BRIGHTNESS } from '../../../firmware/devices/dimmer/driver.ts';
 import type { EntityState, NodeState } from '../wire.ts';
 import { post } from './api.ts';
 import { state } from './store.ts';

@@ -1,5 +1,5 @@
 // How nodes and their values read on the page.
-import { FULL_BRIGHTNESS } from '../../../firmware/devices/dimmer.ts';
+import { FULL_BRIGHTNESS } from '../../../firmware/devices/dimmer/driver.ts';
 import type { EntityState, NodeState } from '../wire.ts';
 
 const GOOD_LINK_PERCENT = 75;

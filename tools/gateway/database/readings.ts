@@ -1,6 +1,6 @@
 import { stringify } from 'csv-stringify/sync';
 import { UserError } from '../../user-error.ts';
-import type { Value } from '../host-messages.ts';
+import type { Value } from '../../host-link/host-messages.ts';
 import type { Database } from './database.ts';
 
 const MOST_POINTS = 5000;

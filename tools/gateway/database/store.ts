@@ -1,5 +1,5 @@
-import type { NodeCommand } from '../commands.ts';
-import type { Value } from '../host-messages.ts';
+import type { NodeCommand } from '../../host-link/commands.ts';
+import type { Value } from '../../host-link/host-messages.ts';
 import type { NodeState, NodeView } from '../node-state.ts';
 import { Database } from './database.ts';
 import { JsonTable } from './json-table.ts';

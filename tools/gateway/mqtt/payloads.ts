@@ -1,6 +1,6 @@
 import type { OutboxEntry } from '../database/store.ts';
 import type { KeyedEntity, NodeView } from '../gateway.ts';
-import type { Value } from '../host-messages.ts';
+import type { Value } from '../../host-link/host-messages.ts';
 import { SUPPLY_KEY } from '../keys.ts';
 
 const PAYLOAD_VERSION = 1;

@@ -1,6 +1,6 @@
-import { isNrf24 } from '../../../hal/drivers/airtime.ts';
-import { nrf24AirtimeMicros } from '../../../hal/drivers/nrf24-airtime.ts';
-import { loraAirtimeMicros, loraSymbolMicros } from '../../../hal/drivers/lora-airtime.ts';
+import { isNrf24 } from '../../../hal/radios/airtime.ts';
+import { nrf24AirtimeMicros } from '../../../hal/radios/nrf24l01/airtime.ts';
+import { loraAirtimeMicros, loraSymbolMicros } from '../../../hal/radios/lora/airtime.ts';
 import type { Tuning } from '../../../hal/mock/virtual-board.ts';
 import type { LoraSettings, Nrf24Settings } from '../../../hal/radio.ts';
 

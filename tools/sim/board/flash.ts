@@ -1,4 +1,4 @@
-import type { Platform } from '../../../hal/boards/platforms.ts';
+import type { Platform } from '../../../hal/boards/platform.ts';
 import type { VirtualStorage } from '../../../hal/mock/virtual-board.ts';
 import { STORAGE_BUDGET_BYTES, storageBytes } from '../../build/storage-size.ts';
 import type { Processor } from './processor.ts';

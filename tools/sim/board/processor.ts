@@ -1,15 +1,8 @@
 import type { Measurements } from '../../../hal/boards/board.ts';
-import type { IdleWait } from '../../../hal/boards/platforms.ts';
+import type { IdleWait } from '../../../hal/boards/platform.ts';
 import type { Cancel, Work } from '../../../hal/mock/virtual-board.ts';
+import { REFERENCE_LOOPS } from '../../../hal/mock/work-costs.ts';
 import { MICROS_PER_MS, type ScheduledEvent, type Scheduler } from '../scheduler.ts';
-
-/** What the firmware's work costs, in reference loops, fitted to bench/board-cpu.ts. `event` is entering any handler. */
-export const REFERENCE_LOOPS: Record<Exclude<Work, 'busyWait'> | 'event', number> = {
-  event: 0.5,
-  readFrame: 0.45,
-  writeFrame: 1.3,
-  cipherCall: 1.68,
-};
 
 /** What makes a handler start later than its speed alone would. */
 export interface Delays extends Pick<Measurements, 'timerDelayMs' | 'interruptDelayMs'> {

@@ -1,4 +1,4 @@
-import type { FrameInfo } from '../sniffer.ts';
+import type { FrameInfo } from '../../../protocols/decoder.ts';
 
 /** As many as a node can hold. */
 const READINGS_KEPT = 256;

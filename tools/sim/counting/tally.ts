@@ -1,4 +1,5 @@
-import type { HostMessage } from '../../gateway/host-messages.ts';
+import type { FrameInfo } from '../../../protocols/decoder.ts';
+import type { HostMessage } from '../../host-link/host-messages.ts';
 import type { Network, NetworkNode } from '../../network/model.ts';
 import type { Transmission } from '../air/receiver.ts';
 import type { Board } from '../board/board.ts';
@@ -11,7 +12,6 @@ import {
   REPORT_VERSION,
 } from '../report.ts';
 import { MICROS_PER_MS } from '../scheduler.ts';
-import type { FrameInfo } from '../sniffer.ts';
 import { FirstTries } from './first-tries.ts';
 import { type ReadingCounts, ReadingLedger } from './readings.ts';
 import { Traffic } from './traffic.ts';

@@ -1,4 +1,4 @@
-import type { FrameInfo } from '../sniffer.ts';
+import type { FrameInfo } from '../../../protocols/decoder.ts';
 
 /** How many of each source's readings a relay is remembered to have sent, so that a repeat counts once. */
 const FORWARDS_KEPT = 256;

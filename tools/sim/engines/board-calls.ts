@@ -3,7 +3,7 @@ import { debounce } from '../../../hal/mock/debounce.ts';
 import type { Cancel, SensorBuses, VirtualBoard } from '../../../hal/mock/virtual-board.ts';
 import type { RadioPins } from '../../../hal/wiring.ts';
 import { StorageFull } from '../board/flash.ts';
-import type { ChipModel } from '../chips/chip.ts';
+import type { ChipModel } from '../../../hal/radios/model.ts';
 import type { RtcRegisters } from './rtc-registers.ts';
 import { ADC_STEPS } from './shim.ts';
 import type { GuestEvent } from './shim.ts';

@@ -1,10 +1,10 @@
 import type { VirtualBoard } from '../../../hal/mock/virtual-board.ts';
+import { RADIOS } from '../../../hal/radios/index.ts';
+import type { ChipModel } from '../../../hal/radios/model.ts';
 import { CODE_FILE } from '../../build/code-files.ts';
-import { consolePacket } from '../../gateway/console-input.ts';
+import { consolePacket } from '../../host-link/console-input.ts';
 import type { NetworkNode } from '../../network/model.ts';
-import type { ChipModel } from '../chips/chip.ts';
-import { withFaults } from '../chips/faulty-chip.ts';
-import { CHIP_MODELS } from '../chips/index.ts';
+import { withFaults } from '../faults/faulty-chip.ts';
 import type { Machine } from '../machine.ts';
 import { BoardCalls } from './board-calls.ts';
 import { RtcRegisters } from './rtc-registers.ts';
@@ -45,7 +45,7 @@ export function createInterpretedMachine(
   let fault: unknown;
 
   const powerChip = (): ChipModel =>
-    CHIP_MODELS[node.chip](
+    RADIOS[node.chip].model(
       {
         transceiver: board.transceiver,
         nowMicros: () => (chipMicros = earlierBootsMicros + board.uptimeMicros()),

@@ -1,4 +1,4 @@
-import type { PlatformName } from '../../../hal/boards/platforms.ts';
+import type { PlatformName } from '../../../hal/boards/platform.ts';
 
 /** A register's address and a bit in it. */
 type Flag = [address: number, bit: number];

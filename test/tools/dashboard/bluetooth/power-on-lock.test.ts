@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { withPowerOnLock } from '../../../../tools/dashboard/bluetooth/power-on-lock.ts';
-import { exchange } from '../../../../tools/flash/console.ts';
+import { exchange } from '../../../../tools/host-link/console.ts';
 import { quietLine } from '../../../../tools/flash/repl.ts';
 import { describeOnEspruino } from '../../../support/espruino.ts';
 import { EspruinoConsole } from '../../../support/virtual-console-espruino.ts';

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
+import { REFERENCE_LOOPS } from '../../../../hal/mock/work-costs.ts';
 import { DutyCycleMeter } from '../../../../tools/sim/board/duty-cycle-meter.ts';
-import { REFERENCE_LOOPS } from '../../../../tools/sim/board/processor.ts';
 import { AIRTIME_MICROS, createRig, frameOf, SF7 } from '../rig.ts';
 
 const cost = (work) => Math.round(REFERENCE_LOOPS[work] * 10_000);

@@ -1,9 +1,10 @@
 import { describe, expect, test } from 'vitest';
-import { PLATFORMS } from '../../../../hal/boards/platforms.ts';
+import { PLATFORMS } from '../../../../hal/boards/index.ts';
 import { STORAGE_BUDGET_BYTES, storageBytes } from '../../../../tools/build/storage-size.ts';
-import { batteryWarnings } from '../../../../tools/network/battery-warnings.ts';
-import { forecast } from '../../../../tools/network/forecast.ts';
-import { EnergyMeter, totalMicroamps } from '../../../../tools/sim/board/energy.ts';
+import { batteryWarnings } from '../../../../tools/forecast/battery-warnings.ts';
+import { totalMicroamps } from '../../../../tools/forecast/charge.ts';
+import { forecast } from '../../../../tools/forecast/forecast.ts';
+import { EnergyMeter } from '../../../../tools/sim/board/energy.ts';
 import { SleepClock } from '../../../../tools/sim/board/sleep-clock.ts';
 import { createRandomStream } from '../../../../tools/sim/random-stream.ts';
 import { simulate } from '../../../../tools/sim/simulation.ts';

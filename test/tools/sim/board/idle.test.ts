@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { PLATFORMS } from '../../../../hal/boards/platforms.ts';
+import { PLATFORMS } from '../../../../hal/boards/index.ts';
 import { Processor } from '../../../../tools/sim/board/processor.ts';
 import { Scheduler } from '../../../../tools/sim/scheduler.ts';
 

@@ -3,7 +3,7 @@ import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterEach, expect, it, onTestFinished, vi } from 'vitest';
-import { ChipObjection } from '../../../../tools/sim/chips/chip.ts';
+import { ChipObjection } from '../../../../hal/radios/model.ts';
 import { createBundleEngine } from '../../../../tools/sim/engines/bundle.ts';
 import { createEspruinoEngine } from '../../../../tools/sim/engines/espruino.ts';
 import { simulate } from '../../../../tools/sim/simulation.ts';

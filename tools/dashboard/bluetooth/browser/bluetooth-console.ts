@@ -1,5 +1,5 @@
 import { DeviceController } from '@espruino-tools/core';
-import { type Console, pause } from '../../../flash/console.ts';
+import { type Console, pause } from '../../../host-link/console.ts';
 import { UserError } from '../../../user-error.ts';
 
 /** What the library's `getConnection` gives. It keeps one handler for each event. */

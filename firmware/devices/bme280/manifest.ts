@@ -1,0 +1,29 @@
+import {
+  type DeviceManifest,
+  HUMIDITY,
+  I2C_KEYS,
+  POWER_KEYS,
+  type Quantity,
+  TEMPERATURE,
+} from '../manifest.ts';
+import { createBme280 } from './driver.ts';
+import { createBme280Chip } from './model.ts';
+
+const PRESSURE = {
+  name: 'pressure',
+  unit: 'hPa',
+  deviceClass: 'atmospheric_pressure',
+  decimals: 1,
+  scale: 10,
+};
+
+export const bme280 = {
+  kind: 'sensor',
+  driver: [createBme280, 'firmware/devices/bme280/driver.ts'],
+  buses: ['i2c'],
+  pins: 'inputPins',
+  keys: { ...I2C_KEYS, ...POWER_KEYS },
+  addresses: [0x76, 0x77],
+  quantities: (): Quantity[] => [TEMPERATURE, HUMIDITY, PRESSURE],
+  model: createBme280Chip,
+} satisfies DeviceManifest;

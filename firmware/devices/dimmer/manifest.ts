@@ -1,0 +1,14 @@
+import { type DeviceManifest, OUTPUT_KEYS } from '../manifest.ts';
+import { createDimmer, FULL_BRIGHTNESS } from './driver.ts';
+
+export const dimmer = {
+  kind: 'light',
+  driver: [createDimmer, 'firmware/devices/dimmer/driver.ts'],
+  buses: ['pwm'],
+  pins: 'pwmPins',
+  keys: OUTPUT_KEYS,
+  states: ['off', 'on'],
+  highestLevel: FULL_BRIGHTNESS,
+  // The hardware channels that Espruino offers on an ESP32 at its default frequency.
+  mostPerNode: 5,
+} satisfies DeviceManifest;

@@ -1,0 +1,137 @@
+// What the tools know of a type of sensor or output, and what several types have in common.
+import type { z } from 'zod';
+import type { PinKind } from '../../hal/boards/platform.ts';
+import type { Part } from '../../hal/part.ts';
+import type { Report } from '../../tools/network/text/problems.ts';
+import { duration, type EntryOf, flag, label, oneOf, pin, whole } from '../../tools/network/text/values.ts';
+import type { DeviceDriver } from '../firmware.ts';
+import type { DeviceSettings } from '../settings.ts';
+import type { Fault, Level, SensorChip } from './model.ts';
+
+/** One number that a sensor reports. */
+export interface Quantity {
+  /** Absent where the device has only one, which then goes by the device's name. */
+  name?: string;
+  unit?: string;
+  /** Home Assistant's device class. */
+  deviceClass?: string;
+  decimals: number;
+  /** The node multiplies the driver's value by this, to send a whole number. */
+  scale: number;
+  /** The host then applies these, in this order. */
+  factor?: number;
+  offset?: number;
+}
+
+/** What a driver needs besides its pin. */
+export type DriverOptions = Omit<
+  DeviceSettings,
+  'driver' | 'channel' | 'channels' | 'pin' | 'inverted' | 'initial' | 'scales'
+>;
+
+export interface EntryChecks {
+  /** The folder of the network file. */
+  folder: string;
+  /** Paths start at the device's entry. */
+  report: Report;
+}
+
+/** `entry` is the device's entry in the network file, which holds no key that is not in `keys`. */
+export interface DeviceManifest {
+  /** How its values are shown. A `switch` or `light` is an output, and a `counter` takes two channels. */
+  kind: 'sensor' | 'binary' | 'button' | 'counter' | 'switch' | 'light';
+  spellings?: readonly string[];
+  /** Absent where the user brings the driver. */
+  driver?: Part<DeviceDriver>;
+  /** The optional parts of the HAL that its driver calls. */
+  buses?: readonly ('i2c' | 'oneWire' | 'pwm')[];
+  /** Which of the board's pins can serve it. On I2C that is the data line. */
+  pins: PinKind;
+  /** The keys that it takes, besides `type`, `name` and `pin`. */
+  keys: z.ZodRawShape;
+  /** By default one whole number. */
+  quantities?(entry: object): Quantity[];
+  /** Checks its own keys, and turns them into what its driver needs. */
+  resolve?(entry: object, checks: EntryChecks): DriverOptions & { file?: string };
+  /** For a chip on I2C: its addresses, the default first. */
+  addresses?: readonly number[];
+  /** Several may hang on one pin, each with its own `rom`. */
+  sharesPin?: boolean;
+  /** It goes without a pin on a board that has none to spare. */
+  isPinOptional?: boolean;
+  mostPerNode?: number;
+  /** It cannot work on a board that reboots to sleep. */
+  needsRam?: boolean;
+  /** For a device with two states, the words for 0 and 1. */
+  states?: readonly [string, string];
+  /** Its pin is low in state 1, unless the device is `inverted`. */
+  isActiveLow?: boolean;
+  /** For an input: the values that it reports at once, and what a binding does unless it says otherwise. */
+  events?: { values: readonly number[]; defaultAction: 'toggle' | 'follow' };
+  /** For an output. */
+  highestLevel?: number;
+  /** The simulator's chip, for a device on a bus. */
+  model?(level: Level, fault: Fault): SensorChip;
+}
+
+export const TEMPERATURE: Quantity = {
+  name: 'temperature',
+  unit: '°C',
+  deviceClass: 'temperature',
+  decimals: 2,
+  scale: 100,
+};
+export const HUMIDITY: Quantity = {
+  name: 'humidity',
+  unit: '%',
+  deviceClass: 'humidity',
+  decimals: 1,
+  scale: 100,
+};
+
+export const MOST_DECIMALS = 4;
+
+export const INVERTED_KEY = {
+  inverted: flag.optional().describe('Swaps the two levels of an input or output.'),
+};
+export const CLASS_KEY = {
+  class: label.optional().describe("Home Assistant's device class, such as moisture or door."),
+};
+export const MEANING_KEYS = {
+  unit: label.optional().describe('Such as °C, % or kWh.'),
+  decimals: whole(0, MOST_DECIMALS).optional().describe('How many digits follow the point.'),
+  ...CLASS_KEY,
+};
+export const ADDRESS_KEY = {
+  address: label.optional().describe('On I2C such as 0x76; on 1-Wire, 16 hexadecimal digits in quotes.'),
+};
+export const I2C_KEYS = {
+  sda: pin.optional().describe('The data line of I2C, in place of pin.'),
+  scl: pin.optional().describe('The clock line of I2C.'),
+  ...ADDRESS_KEY,
+};
+export const POWER_KEYS = {
+  powerPin: pin.optional().describe('Is high only while the sensor is read.'),
+  warmUp: duration(0, 10_000)
+    .optional()
+    .describe('From powerPin going high to the reading. The default is 10 ms.'),
+};
+export const OUTPUT_KEYS = {
+  ...INVERTED_KEY,
+  atPowerOn: oneOf(['off', 'on']).default('off').describe('Its state after every start of the board.'),
+};
+
+/** A driver's whole number, which the host turns into the unit that the entry names. */
+export function scaledQuantity(
+  entry: EntryOf<typeof MEANING_KEYS>,
+  defaultDecimals: number,
+  factor: number,
+  offset: number,
+): Quantity {
+  const {
+    unit,
+    class: deviceClass,
+    decimals = Math.max(0, Math.min(MOST_DECIMALS, defaultDecimals)),
+  } = entry;
+  return { unit, deviceClass, decimals, scale: 1, factor, offset };
+}

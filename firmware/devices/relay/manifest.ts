@@ -1,0 +1,11 @@
+import { type DeviceManifest, OUTPUT_KEYS } from '../manifest.ts';
+import { createRelay } from './driver.ts';
+
+export const relay = {
+  kind: 'switch',
+  driver: [createRelay, 'firmware/devices/relay/driver.ts'],
+  pins: 'outputPins',
+  keys: OUTPUT_KEYS,
+  states: ['off', 'on'],
+  highestLevel: 1,
+} satisfies DeviceManifest;

@@ -1,0 +1,22 @@
+import {
+  type DeviceManifest,
+  HUMIDITY,
+  I2C_KEYS,
+  POWER_KEYS,
+  type Quantity,
+  TEMPERATURE,
+} from '../manifest.ts';
+import { createSht3x } from './driver.ts';
+import { createSht3xChip } from './model.ts';
+
+export const sht3x = {
+  kind: 'sensor',
+  spellings: ['sht30', 'sht31', 'sht35'],
+  driver: [createSht3x, 'firmware/devices/sht3x/driver.ts'],
+  buses: ['i2c'],
+  pins: 'inputPins',
+  keys: { ...I2C_KEYS, ...POWER_KEYS },
+  addresses: [0x44, 0x45],
+  quantities: (): Quantity[] => [TEMPERATURE, HUMIDITY],
+  model: createSht3xChip,
+} satisfies DeviceManifest;

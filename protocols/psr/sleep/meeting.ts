@@ -1,0 +1,89 @@
+import { readUint16 } from '../../bytes.ts';
+import type { Context } from '../../context.ts';
+import { SCHEDULE_STEP_MS } from '../packets.ts';
+
+/** Two sleep clocks that are each off by 2 %, and some more. */
+const MOST_DRIFT = 0.045;
+/** What is left once the drift is known. A child that is later than this still falls within the window. */
+const WANDER = 0.0005;
+const LATENCY_MS = 150;
+const WIDENING = 3;
+const WIDENING_AFTER_GLIMPSE = 1.5;
+/** As a share of the relay's period. Beyond it, listening for any relay at all is no dearer. */
+const WIDEST_GUARD = 0.2;
+
+/** When a sleeping relay will next be awake, on the clock of its sleeping child. */
+export interface Meeting {
+  dueMs: number;
+  /** How much earlier or later it may turn out to be. */
+  guardMs: number;
+  periodMs: number;
+  /** `schedule` is the end of an advert that has just come from `relay`. */
+  learn(relay: number, schedule: Uint8Array): void;
+  /** The relay has been overheard, which tells roughly when its window began. */
+  glimpse(): void;
+  /** Moves on to the next window, with a wider guard. False when the relay should be given up. */
+  miss(): boolean;
+}
+
+export function createMeeting(context: Context): Meeting {
+  const saved = context.retain([], (): number[] => [
+    // Whole numbers, because Espruino writes fractions with fewer digits than they have.
+    Math.round(meeting.dueMs),
+    Math.round(meeting.guardMs),
+    meeting.periodMs,
+    knownRelay,
+    Math.round(rate * 1e6),
+    anchorMs,
+    anchorUntilMs,
+  ]) || [0, 0, 0, 0, 1e6, 0, 0];
+  let knownRelay = saved[3];
+  /** This node's milliseconds to one of the relay's. */
+  let rate = saved[4] / 1e6;
+  // An earlier advert, against which the rate is measured: when it came, and the wait that it announced.
+  let anchorMs = saved[5];
+  let anchorUntilMs = saved[6];
+  let glimpsedAtMs = 0;
+
+  const meeting: Meeting = {
+    dueMs: saved[0],
+    guardMs: saved[1],
+    periodMs: saved[2],
+    learn(relay, schedule) {
+      const nowMs = context.hal.clock.now();
+      const untilMs = readUint16(schedule, 0) * SCHEDULE_STEP_MS;
+      const periodMs = readUint16(schedule, 2) * SCHEDULE_STEP_MS;
+      const withinPeriodMs = anchorUntilMs - untilMs;
+      const periods = Math.round(((nowMs - anchorMs) / rate - withinPeriodMs) / periodMs);
+      const theirElapsedMs = periods * periodMs + withinPeriodMs;
+      const isNew = relay !== knownRelay || periodMs !== meeting.periodMs;
+      if (isNew || theirElapsedMs > periodMs / 2) {
+        const measured = (nowMs - anchorMs) / theirElapsedMs;
+        const isPlausible = !isNew && Math.abs(measured - 1) < MOST_DRIFT;
+        rate = isPlausible ? measured : 1;
+        // Time spent listening ran on the crystal and falsified the rate, so the guard closes by steps.
+        meeting.guardMs = isPlausible
+          ? Math.max(LATENCY_MS + WANDER * periodMs, meeting.guardMs / 8)
+          : LATENCY_MS + MOST_DRIFT * periodMs;
+        knownRelay = relay;
+        anchorMs = nowMs;
+        anchorUntilMs = untilMs;
+      }
+      glimpsedAtMs = 0;
+      meeting.periodMs = periodMs;
+      meeting.dueMs = nowMs + untilMs * rate;
+    },
+    glimpse() {
+      glimpsedAtMs = glimpsedAtMs || context.hal.clock.now();
+    },
+    miss() {
+      meeting.dueMs = (glimpsedAtMs || meeting.dueMs) + meeting.periodMs * rate;
+      meeting.guardMs *= glimpsedAtMs ? WIDENING_AFTER_GLIMPSE : WIDENING;
+      glimpsedAtMs = 0;
+      if (meeting.guardMs < LATENCY_MS * 64 + meeting.periodMs * WIDEST_GUARD) return true;
+      knownRelay = 0;
+      return false;
+    },
+  };
+  return meeting;
+}

@@ -1,0 +1,111 @@
+import type { Context } from '../../context.ts';
+import type { Link } from '../../link/link.ts';
+import { BATTERY, FIXED } from '../../settings.ts';
+import type { Member } from '../member.ts';
+import { MSG_SPL_BROADCAST } from '../packets.ts';
+import { RANK_WEAKEST_SHIFT } from '../ranking.ts';
+
+/** The share of its life that a node without a route may spend listening for one. */
+export const LISTENING_SHARE = 0.012;
+const SEARCHES_IN_HAND = 2;
+/** A powered next hop often comes back sooner than this, and finding it again costs next to nothing. */
+const PATIENCE_MS = 540000;
+// The longer a route has been weak, the less often a better one is looked for.
+const ASK_BACK_OFF = 2;
+const RETRY_BACK_OFF = 32;
+const LONGEST_ASK_GAP_MS = 7200000;
+const LONGEST_ASK_GAP_WITH_ROUTE_MS = 21600000;
+/** In exchanges: the time that powered neighbours take to reply. */
+const REPLY_WAIT = 13;
+
+/** How a sleeping node finds a route, or a better one, within a budget. */
+export interface Search {
+  onWake(): void;
+  onRouteChange(hasWeakened: boolean): void;
+  /** Whether an overheard node may be asked now. */
+  mayAccost(): boolean;
+}
+
+export function createSearch(context: Context, link: Link, member: Member): Search {
+  const clock = context.hal.clock;
+  const table = member.table;
+  const searchMs = context.settings.searchMs;
+  const fullCreditMs = (SEARCHES_IN_HAND * searchMs) / LISTENING_SHARE;
+  const saved = context.retain([], (): number[] =>
+    [weakSinceMs, askAtMs, retryAtMs, brokeAtMs].map((ms) => Math.round(ms)),
+  );
+  let weakSinceMs = saved ? saved[0] : -PATIENCE_MS;
+  let askAtMs = saved ? saved[1] : 0;
+  let retryAtMs = saved ? saved[2] : 0;
+  /** When the node had no listening left to spend. It earns from then on. */
+  let brokeAtMs = saved ? saved[3] : -fullCreditMs;
+  let searchEndMs = 0;
+  let accostGapMs = 0;
+  let accostAtMs = 0;
+  let timer = 0;
+
+  /** While the node is listening anyway, it asks again and again. */
+  function askWithin(windowMs: number): void {
+    clock.cancel(timer);
+    timer = clock.after(context.hal.random.below(windowMs), () =>
+      // The wait begins once the frame has left, which may be behind several probes.
+      member.broadcast(MSG_SPL_BROADCAST, () => {
+        clock.cancel(timer);
+        timer = clock.after(REPLY_WAIT * link.exchangeMs(), () => {
+          if (!table.parent && clock.now() + 2 * windowMs < searchEndMs) askWithin(2 * windowMs);
+        });
+      }),
+    );
+  }
+
+  function lookAround(nowMs: number, weakest: number): void {
+    const weakMs = nowMs - Math.max(0, weakSinceMs);
+    if (nowMs >= retryAtMs) {
+      retryAtMs = nowMs + weakMs / RETRY_BACK_OFF;
+      member.retrySilent();
+    }
+    if (nowMs >= askAtMs) {
+      const longestMs = weakest <= BATTERY ? LONGEST_ASK_GAP_WITH_ROUTE_MS : LONGEST_ASK_GAP_MS;
+      askAtMs = nowMs + Math.min(weakMs / ASK_BACK_OFF, longestMs);
+      askWithin((nowMs < searchEndMs ? REPLY_WAIT : 1) * link.exchangeMs());
+    }
+  }
+
+  function onWake(): void {
+    const nowMs = clock.now();
+    const weakest = table.rank >> RANK_WEAKEST_SHIFT;
+    if (weakest <= FIXED) return;
+    brokeAtMs = Math.max(brokeAtMs, nowMs - fullCreditMs);
+    const canPay = nowMs - brokeAtMs >= searchMs / LISTENING_SHARE;
+    if (!table.parent && canPay && nowMs >= searchEndMs && nowMs - weakSinceMs >= PATIENCE_MS) {
+      brokeAtMs += searchMs / LISTENING_SHARE;
+      context.listenUntilMs = searchEndMs = nowMs + searchMs;
+      accostGapMs = link.exchangeMs();
+      member.prepareAsk();
+    }
+    lookAround(nowMs, weakest);
+  }
+
+  return {
+    onWake,
+    onRouteChange(hasWeakened) {
+      const nowMs = clock.now();
+      if (table.parent && nowMs < searchEndMs) {
+        brokeAtMs -= (searchEndMs - nowMs) / LISTENING_SHARE;
+        context.listenUntilMs = searchEndMs = 0;
+        askWithin(REPLY_WAIT * link.exchangeMs());
+      }
+      if (table.rank >> RANK_WEAKEST_SHIFT <= FIXED) clock.cancel(timer);
+      if (!hasWeakened) return;
+      weakSinceMs = retryAtMs = askAtMs = nowMs;
+      // It is awake anyway, and the next wake is an interval away.
+      if (!table.parent) askWithin(link.exchangeMs());
+    },
+    mayAccost() {
+      const nowMs = clock.now();
+      if (nowMs >= searchEndMs || nowMs < accostAtMs) return false;
+      accostAtMs = nowMs + (accostGapMs *= 2);
+      return true;
+    },
+  };
+}

@@ -1,0 +1,64 @@
+import { spawn } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { expect, it, onTestFinished, vi } from 'vitest';
+import { encodeConsoleInput } from '../../../tools/host-link/console-input.ts';
+import { UserError } from '../../../tools/user-error.ts';
+import { describeOnEspruino, espruinoBin } from '../../support/espruino.ts';
+
+it('never holds an interrupt or a line end, whatever the length', () => {
+  for (let length = 0; length <= 1024; length++) {
+    expect(encodeConsoleInput('x'.repeat(length)).filter((byte) => [3, 10, 13].includes(byte))).toHaveLength(
+      0,
+    );
+  }
+});
+
+it.each(['two\nlines', 'é', 'x'.repeat(1025)])('refuses what is not a short printable line (%#)', (line) => {
+  expect(() => encodeConsoleInput(line)).toThrow(UserError);
+});
+
+describeOnEspruino("the interpreter's console", () => {
+  function openConsole() {
+    const folder = mkdtempSync(join(tmpdir(), 'console-'));
+    const child = spawn(espruinoBin, [], { cwd: folder, stdio: ['pipe', 'pipe', 'ignore'] });
+    onTestFinished(() => {
+      child.kill('SIGKILL');
+      rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+    });
+    let output = '';
+    child.stdout.on('data', (data) => (output += data));
+    child.stdin.write(
+      `echo(0);var ran=0;function run(){ran++}E.on('packet',p=>print('<'+atob(p.message)+'>'))\n`,
+    );
+    return {
+      write: (bytes) => child.stdin.write(bytes),
+      expectOutput: (text) => vi.waitFor(() => expect(output).toContain(text), { timeout: 30_000 }),
+    };
+  }
+
+  it('takes lines whole, and still takes code', async () => {
+    const { write, expectOutput } = openConsole();
+    const lines = ['a', '"}\\\');run();//', 'x'.repeat(200)];
+    for (const line of lines) write(encodeConsoleInput(line));
+    write('print("ran",ran)\n');
+    await expectOutput(lines.map((line) => `<${line}>\r\n\x06`).join('') + 'ran 0');
+  });
+
+  it('runs nothing and recovers when a byte is lost, or becomes a line end or a quote', async () => {
+    const { write, expectOutput } = openConsole();
+    const packet = [...encodeConsoleInput('");run();("')];
+    const lengthBytes = [6, 7];
+    for (let at = 0; at < 38; at++) {
+      if (lengthBytes.includes(at)) continue;
+      for (const instead of [[], [10], [34]]) write(Uint8Array.from(packet.toSpliced(at, 1, ...instead)));
+    }
+    // A damaged type or length swallows what follows, until the console's own timeout.
+    write(Uint8Array.from(packet.toSpliced(6, 1, 0x41)));
+    const retry = setInterval(() => write(encodeConsoleInput('alive')), 50);
+    await expectOutput('<alive>').finally(() => clearInterval(retry));
+    write('print("ran",ran)\n');
+    await expectOutput('ran 0');
+  });
+});

@@ -1,0 +1,64 @@
+// Whether each node fits its board's variable blocks. Fitted to bench/board-memory.ts: see docs/performance.md.
+import { RADIOS } from '../../hal/radios/index.ts';
+import { nodeSettings } from '../build/settings-files.ts';
+import { mention } from '../network/figures.ts';
+import type { Network, NetworkNode } from '../network/model.ts';
+import { platformOf } from '../network/pins.ts';
+
+/** The program with full queues, and without the parts below. */
+const BASE_BLOCKS = { coordinator: 1605, awake: 1615, sleepsInRam: 1945, rebootsToSleep: 2080 };
+const NEIGHBOUR_BLOCKS = 2.5;
+const LEDGER_ROW_BLOCKS = 2.8;
+const RECORD_BLOCKS = 1.15;
+/** As text, on its way to Storage before a deep sleep. */
+const SAVED_RECORD_BLOCKS = 1.7;
+const DEVICE_BLOCKS = 72;
+const DRIVER_BLOCKS = 30;
+const BINDINGS_CODE_BLOCKS = 90;
+const BINDING_BLOCKS = 12;
+/** For what the benchmark leaves out: the interpreter's own variables and its pin watches. */
+const RESERVE_BLOCKS = 50;
+
+/** The most variable blocks that the node's firmware is expected to hold at once. */
+export function peakBlocks(network: Network, node: NetworkNode): number {
+  const { capacity, maxNeighbours, devices, bindings } = nodeSettings(network, node, new Uint8Array());
+  const radio = RADIOS[node.chip].extraBlocks + NEIGHBOUR_BLOCKS * maxNeighbours;
+  if (node.role === 'coordinator')
+    return Math.ceil(BASE_BLOCKS.coordinator + radio + LEDGER_ROW_BLOCKS * capacity);
+  const reboots = node.sleeps && !platformOf(node.profile).keepsRam;
+  return Math.ceil(
+    BASE_BLOCKS[reboots ? 'rebootsToSleep' : node.sleeps ? 'sleepsInRam' : 'awake'] +
+      radio +
+      (RECORD_BLOCKS + (reboots ? SAVED_RECORD_BLOCKS : 0)) * capacity +
+      DEVICE_BLOCKS * devices.length +
+      DRIVER_BLOCKS * new Set(devices.map(({ driver }) => driver)).size +
+      (bindings.length > 0 ? BINDINGS_CODE_BLOCKS + BINDING_BLOCKS * bindings.length : 0),
+  );
+}
+
+/** What a board must have for the node. */
+export const neededBlocks = (network: Network, node: NetworkNode): number =>
+  peakBlocks(network, node) + RESERVE_BLOCKS;
+
+function purposeAndCure({ nodes, bindings }: Network, node: NetworkNode): [string, string] {
+  if (node.role === 'coordinator')
+    return [`keep track of ${nodes.length} nodes`, 'Give it a board with more memory, or split the network.'];
+  const isBound = bindings.some(({ from }) => from.node === node.id);
+  return [
+    `run ${node.devices.length} sensors and outputs${isBound ? ' and their bindings' : ''}`,
+    `Move some to another node${node.sleeps ? ', or keep it awake, which takes less' : ''}.`,
+  ];
+}
+
+export const memoryCure = (network: Network, node: NetworkNode): string => purposeAndCure(network, node)[1];
+
+/** The nodes that would run out of memory, each with the cause and a cure. */
+export function memoryRefusals(network: Network): string[] {
+  return network.nodes.flatMap((node) => {
+    const needed = neededBlocks(network, node);
+    const variableBlocks = node.profile.measured?.variableBlocks ?? platformOf(node.profile).variableBlocks;
+    if (needed <= variableBlocks) return [];
+    const [purpose, cure] = purposeAndCure(network, node);
+    return `${mention(node)} needs about ${needed} variable blocks of memory to ${purpose}. Its board, ${node.board}, has ${variableBlocks}. ${cure}`;
+  });
+}

@@ -1,0 +1,56 @@
+import { COMMAND_TAKEN, FROM_NODE } from '../../firmware/host-bodies.ts';
+import type { ChannelLine } from '../../firmware/serial-channel.ts';
+import { decodeLine, LINE_MARK } from '../../firmware/serial-line.ts';
+import { DETAIL_MASK, HEALTH, KIND_MASK, RECORD_BELOW, RESULT } from '../../protocols/delivery/messages.ts';
+import { checksum } from '../checksum.ts';
+import { decodeResult } from './commands.ts';
+import { describeNews } from './describe.ts';
+import { decodeHealth, decodeRecord } from './host-messages.ts';
+import { CHANNEL_LINE_LENGTH } from './host-link.ts';
+import { printable, splitLines } from './console.ts';
+
+function describeHealthBytes(message: number[]): string {
+  // A node logs its counters whole; the radio carries their low bytes.
+  const health = decodeHealth(0, [...Uint8Array.from(message)]);
+  return `${describeNews(health, undefined)}, ${health.freeBlocks} blocks free`;
+}
+
+function describeBody([kind, ...rest]: number[]): string {
+  if (kind === COMMAND_TAKEN) return rest[1] ? 'a command was taken' : 'a command expired unsent';
+  const [node, bornAtMs, , ...message] = rest;
+  if (kind === FROM_NODE && (message[0] & KIND_MASK) === RESULT)
+    return `a command ended: ${decodeResult([message[0] & DETAIL_MASK]).status}`;
+  if (kind === FROM_NODE && (message[0] & KIND_MASK) === HEALTH)
+    return `node ${node}: ${describeHealthBytes(message)}`;
+  if (kind === FROM_NODE && message[0] < RECORD_BELOW)
+    return `node ${node}: ${describeNews(decodeRecord(node, bornAtMs, message), undefined)}`;
+  return `unknown message ${JSON.stringify([kind, ...rest])}`;
+}
+
+/** Returns a function that takes a board's output in pieces and shows each line as a person would want it. */
+export function createLogDecoder(show: (text: string) => void): (text: string) => void {
+  let lastOffer = '';
+
+  /** A coordinator repeats itself until a host acknowledges, which a monitor never does. */
+  function describeChannel([session, peer, , , sequence, body]: ChannelLine): string {
+    const offer = `${session}/${sequence}`;
+    if (offer === lastOffer || (peer && !body)) return '';
+    lastOffer = offer;
+    return body ? describeBody(body) : 'coordinator: waiting for "hearthmesh up"';
+  }
+
+  function describe(line: string): string {
+    const value = decodeLine(checksum, line);
+    if (typeof value === 'string') return value;
+    if (Array.isArray(value))
+      return value.length > CHANNEL_LINE_LENGTH
+        ? describeHealthBytes(value)
+        : describeChannel(value as ChannelLine);
+    return line.includes(LINE_MARK) ? '(a damaged line)' : printable(line).replace(/^>+/, '');
+  }
+
+  return splitLines((line) => {
+    const text = printable(describe(line));
+    if (text.trim()) show(text);
+  });
+}

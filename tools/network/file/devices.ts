@@ -1,0 +1,186 @@
+// A node's `sensors` and `outputs`.
+import { DEVICE_TYPES } from '../../../firmware/devices/index.ts';
+import { type EntryChecks, type Quantity, scaledQuantity } from '../../../firmware/devices/manifest.ts';
+import type { BoardProfile } from '../../../hal/boards/board.ts';
+import { channelCount, MAX_CHANNELS } from '../channels.ts';
+import type { Device } from '../device.ts';
+import { freePins } from '../pins.ts';
+import { fold, type KeyPath, quote, type Report } from '../text/problems.ts';
+import type { DeviceEntry } from './device-schema.ts';
+import { type Claim, pinClaims } from './pin-claims.ts';
+
+const DEFAULT_WARM_UP_MS = 10;
+const NO_PIN = -1;
+
+interface NodeEntry {
+  role: string;
+  sensors?: DeviceEntry[];
+  outputs?: DeviceEntry[];
+}
+
+export interface Surroundings {
+  board: BoardProfile;
+  /** Whether the node reboots to sleep. */
+  losesRam: boolean;
+  /** The folder of the network file. */
+  folder: string;
+  report: Report;
+}
+
+interface Listed {
+  entry: DeviceEntry;
+  path: KeyPath;
+}
+
+function quantitiesOf(entry: DeviceEntry): Quantity[] {
+  return DEVICE_TYPES[entry.type].quantities?.(entry) ?? [scaledQuantity({}, 0, 1, 0)];
+}
+
+function i2cAddress({ entry, path }: Listed, report: Report): number | undefined {
+  const { addresses } = DEVICE_TYPES[entry.type];
+  const address = entry.address === undefined ? addresses?.[0] : Number(entry.address);
+  if (address === undefined || (addresses?.includes(address) ?? (address >= 8 && address < 120)))
+    return address;
+  const cure = addresses?.map((each) => `0x${each.toString(16)}`).join(' or ') ?? 'one from 0x08 to 0x77';
+  report([...path, 'address'], `${quote(entry.address)} is not an address of this sensor. Write ${cure}.`);
+  return undefined;
+}
+
+/** Two chips on one line must have addresses that tell them apart, and a board has one I2C bus. */
+function checkBus(device: Device, earlier: Device[], path: KeyPath, report: Report): void {
+  const { scl, address, rom } = device.options;
+  const isI2c = scl !== undefined;
+  for (const { name, pin, type, options } of earlier) {
+    const isOnI2c = isI2c && options.scl !== undefined;
+    const sharesWire = DEVICE_TYPES[type].sharesPin && device.type === type && pin === device.pin;
+    if (isOnI2c && (pin !== device.pin || options.scl !== scl))
+      return report(
+        path,
+        `a node has one I2C bus, and ${quote(name)} has it on D${pin} and D${options.scl}. Use those.`,
+      );
+    if (
+      isOnI2c
+        ? options.address === address
+        : sharesWire && (!rom || !options.rom || rom.join() === options.rom.join())
+    )
+      return report(
+        path,
+        `nothing tells it from ${quote(name)} on the same line. Give each its own "address".`,
+      );
+  }
+}
+
+function checkKeys({ entry, path }: Listed, report: Report): void {
+  const { type } = entry;
+  const refuse = (key: string, message: string): void => report([...path, key], message);
+  const foreign = Object.keys(entry).filter(
+    (key) => !['type', 'name', 'pin', ...Object.keys(DEVICE_TYPES[type].keys)].includes(key),
+  );
+  for (const key of foreign)
+    refuse(
+      key,
+      `a sensor of type ${type} has ${key === 'inverted' ? 'no two levels to swap' : 'no such setting'}. Take it out.`,
+    );
+  if (foreign.length > 0) return;
+  if (entry.warmUp !== undefined && entry.powerPin === undefined)
+    refuse('warmUp', 'it counts from when "powerPin" goes high. Add that, or take this out.');
+  if (entry.sda !== undefined && entry.pin !== undefined)
+    refuse('pin', 'it says the same as "sda". Keep one of the two.');
+}
+
+function resolveDevice(
+  listed: Listed,
+  earlier: Device[],
+  claim: (claim: Claim) => number,
+  around: Surroundings,
+): Device {
+  const { entry, path } = listed;
+  const { report } = around;
+  const { type } = entry;
+  const kind = DEVICE_TYPES[type];
+  checkKeys(listed, report);
+  const namesakes = earlier.filter((device) => device.type === type).length;
+  if (namesakes === kind.mostPerNode)
+    report(path, `a node can have ${kind.mostPerNode} ${type}s. Move this one to another node.`);
+  const name = entry.name ?? (namesakes ? `${type}${namesakes + 1}` : type);
+  if (earlier.some((device) => fold(device.name) === fold(name)))
+    report([...path, 'name'], `this node has another sensor or output named ${quote(name)}. Rename one.`);
+
+  const isI2c =
+    kind.addresses !== undefined ||
+    ('scl' in kind.keys && (entry.sda ?? entry.scl ?? entry.address) !== undefined);
+  const bus = isI2c ? earlier.find(({ options }) => options.scl !== undefined) : undefined;
+  const take = (key: string, pin: number | undefined, pins: Claim['kind'], sharedAs?: string): number =>
+    claim({ pin, kind: pins, holder: name, sharedAs, path: [...path, key] });
+  const hasNoPin =
+    kind.isPinOptional && entry.pin === undefined && freePins(around.board, kind.pins).length === 0;
+  const pin = isI2c
+    ? take(entry.sda === undefined ? 'pin' : 'sda', entry.sda ?? entry.pin ?? bus?.pin, 'inputPins', 'sda')
+    : hasNoPin
+      ? NO_PIN
+      : take(
+          'pin',
+          entry.pin,
+          around.losesRam && kind.events ? 'wakePins' : kind.pins,
+          kind.sharesPin ? type : undefined,
+        );
+  const device: Device = { type, name, pin, quantities: quantitiesOf(entry), options: {} };
+  const { options } = device;
+  if (isI2c)
+    Object.assign(options, {
+      scl: take('scl', entry.scl ?? bus?.options.scl, 'inputPins', 'scl'),
+      address: i2cAddress(listed, report),
+    });
+  if (entry.powerPin !== undefined)
+    Object.assign(options, {
+      powerPin: take('powerPin', entry.powerPin, 'outputPins', 'power'),
+      warmUpMs: entry.warmUp ?? DEFAULT_WARM_UP_MS,
+    });
+  const checks: EntryChecks = {
+    folder: around.folder,
+    report: (at, message) => report([...path, ...at], message),
+  };
+  const { file, ...own } = kind.resolve?.(entry, checks) ?? {};
+  Object.assign(options, own);
+  if (file) device.file = file;
+  if (kind.states) device.inverted = entry.inverted ?? false;
+  if (entry.atPowerOn) device.initial = entry.atPowerOn === 'on' ? 1 : 0;
+  checkBus(device, earlier, path, report);
+  return device;
+}
+
+/** Sensors, then outputs: the order of their channels. `path` leads to the node. */
+export function resolveDevices(node: NodeEntry, path: KeyPath, around: Surroundings): Device[] {
+  const { board, report } = around;
+  const canSample = freePins(board, 'adcPins').length > 0;
+  const { sensors = canSample ? [{ type: 'adc' as const }] : [], outputs = [] } = node;
+  if (node.role === 'coordinator') {
+    if (node.sensors?.length)
+      report([...path, 'sensors'], 'the coordinator takes no readings. Move them to another node.');
+    if (outputs.length)
+      report([...path, 'outputs'], 'the coordinator switches nothing. Move them to another node.');
+    return [];
+  }
+  const all: Listed[] = [
+    ...sensors.map((entry, index) => ({ entry, path: [...path, 'sensors', index] })),
+    ...outputs.map((entry, index) => ({ entry, path: [...path, 'outputs', index] })),
+  ];
+  const channels = channelCount({
+    devices: all.map(({ entry }) => ({ type: entry.type, quantities: quantitiesOf(entry) })),
+  });
+  if (channels > MAX_CHANNELS) {
+    report(
+      [...path, node.sensors ? 'sensors' : 'outputs'],
+      `with its supply voltage this node has ${channels} channels, and ${MAX_CHANNELS} is the most. Move some devices to another node.`,
+    );
+    return [];
+  }
+  const claim = pinClaims(
+    board,
+    all.flatMap(({ entry }) => [entry.pin, entry.sda, entry.scl, entry.powerPin]),
+    report,
+  );
+  const devices: Device[] = [];
+  for (const listed of all) devices.push(resolveDevice(listed, devices, claim, around));
+  return devices;
+}

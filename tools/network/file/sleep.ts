@@ -1,0 +1,41 @@
+// Whether a node sleeps, and what it can then have attached.
+import { DEVICE_TYPES } from '../../../firmware/devices/index.ts';
+import type { BoardProfile } from '../../../hal/boards/board.ts';
+import { letsNodesSleep, type Protocol } from '../../../protocols/index.ts';
+import { type Device, isInput, isOutput } from '../device.ts';
+import type { Role } from '../model.ts';
+import { type KeyPath, quote, type Report } from '../text/problems.ts';
+
+const CURE = 'Add "sleep: false", or move it to another node.';
+
+export function resolveSleep(
+  entry: { role: Role; sleep?: boolean },
+  protocol: Protocol,
+  path: KeyPath,
+  report: Report,
+): boolean {
+  const canSleep = entry.role === 'battery' && letsNodesSleep(protocol);
+  if (entry.sleep && entry.role !== 'battery')
+    report([...path, 'sleep'], 'only battery nodes sleep. Take it out.');
+  return canSleep && entry.sleep !== false;
+}
+
+/** For a board that reboots to sleep: the pin that wakes it. Reports devices that need it awake. */
+export function wakePinOf(
+  devices: Device[],
+  board: BoardProfile,
+  path: KeyPath,
+  report: Report,
+): number | undefined {
+  for (const device of devices) {
+    if (isOutput(device) || DEVICE_TYPES[device.type].needsRam)
+      report(path, `${quote(device.name)} would stop working each time the ${board.title} sleeps. ${CURE}`);
+  }
+  const [first, second] = devices.filter(isInput);
+  if (second)
+    report(
+      path,
+      `only one input can wake the ${board.title}, and ${quote(second.name)} is a second. ${CURE}`,
+    );
+  return first?.pin;
+}
