@@ -1,7 +1,8 @@
+import { APPLIED } from '../protocols/delivery/command.ts';
 import { createCommander } from '../protocols/delivery/commander.ts';
-import { APPLIED, SET_OUTPUT } from '../protocols/delivery/messages.ts';
+import { SET_OUTPUT } from './commands/handler.ts';
 import type { Bindings, Node } from './firmware.ts';
-import { ANY_VALUE } from './settings.ts';
+import { ANY_VALUE, BOUND_INPUT, BOUND_NODE, BOUND_OUTPUT, BOUND_VALUE, BOUND_WHEN } from './settings.ts';
 
 /** Less the receiver's margin, long enough to find a lost node and short enough not to startle anyone. */
 const LIFETIME_SECONDS = 45;
@@ -18,14 +19,18 @@ export function createBindings(node: Node, setOutput: (channel: number, value: n
     onResult: commander.onResult,
     onEvent(channel, eventValue) {
       node.settings.bindings.forEach((binding) => {
-        if (binding[0] !== channel || (binding[1] !== ANY_VALUE && binding[1] !== eventValue)) return;
-        const value = binding[4] === ANY_VALUE ? eventValue : binding[4];
-        if (binding[2] === node.settings.id) setOutput(binding[3], value);
+        if (
+          binding[BOUND_INPUT] !== channel ||
+          (binding[BOUND_WHEN] !== ANY_VALUE && binding[BOUND_WHEN] !== eventValue)
+        )
+          return;
+        const value = binding[BOUND_VALUE] === ANY_VALUE ? eventValue : binding[BOUND_VALUE];
+        if (binding[BOUND_NODE] === node.settings.id) setOutput(binding[BOUND_OUTPUT], value);
         else
           commander.send({
-            node: binding[2],
+            node: binding[BOUND_NODE],
             operation: SET_OUTPUT,
-            channel: binding[3],
+            channel: binding[BOUND_OUTPUT],
             value,
             bornAtMs: node.hal.clock.now(),
             lifetimeSeconds: LIFETIME_SECONDS,

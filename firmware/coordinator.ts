@@ -1,23 +1,30 @@
-import { type Bytes, remove, uint36Bytes } from '../protocols/bytes.ts';
+import { type Bytes, remove } from '../protocols/bytes.ts';
 import { admit, CLOSED, createLedger, hasGap, receiptFor, refusalOf } from '../protocols/delivery/ledger.ts';
-import {
-  BODY_AT,
-  COMMAND,
-  MORE_FOLLOW,
-  RECORD_BELOW,
-  WANTS_RECEIPT,
-} from '../protocols/delivery/messages.ts';
+import { isRecord } from '../protocols/delivery/messages.ts';
+import { hasMoreBehind, RECORD_HEADER_BYTES, wantsReceipt } from '../protocols/delivery/record.ts';
 import type { MessageHandler } from '../protocols/router.ts';
 import type { Node } from './firmware.ts';
 import { startHealthReports } from './health.ts';
-import { COMMAND_TAKEN, FROM_NODE, LEDGER_ROW, READY } from './host-bodies.ts';
+import {
+  bodyKindOf,
+  encodeCommandTaken,
+  encodeFromNode,
+  givenAtMsOf,
+  LEDGER_ROW,
+  orderedCommand,
+  orderedIdOf,
+  orderedLifetimeOf,
+  orderedNodeOf,
+  READY,
+  rowNodeOf,
+  rowWordsOf,
+  ticketOf,
+} from './host-bodies.ts';
 import { type ChannelLine, createChannel } from './serial-channel.ts';
 import { decodeLine, encodeLine } from './serial-line.ts';
 
 /** Past this, nodes' messages are left with the nodes. A result that is dropped is asked for again. */
 export const MAX_HELD_FOR_HOST = 12;
-
-const toArray = (bytes: Bytes): number[] => ([] as number[]).slice.call(bytes);
 
 /**
  * Hands each record to the host once, and tells a node that it is safe only when the host has taken it.
@@ -35,12 +42,14 @@ export function runCoordinator(node: Node): MessageHandler {
     session: node.link.nextCounter(),
     write: (line) => hal.serial.writeLine(encodeLine(hal.system.checksum, line)),
     onBody(body, offsetMs) {
-      if (body[0] === READY) hasLedger = true;
-      else if (body[0] === LEDGER_ROW) {
-        const row = !hasLedger && rowOf(body[1]);
-        if (row) row.set(body.slice(2));
-      } else
-        channel.send([COMMAND_TAKEN, body[1], attempt(body, body[6] + offsetMs), node.link.exchangeMs()]);
+      if (bodyKindOf(body) === READY) hasLedger = true;
+      else if (bodyKindOf(body) === LEDGER_ROW) {
+        const row = !hasLedger && rowOf(rowNodeOf(body));
+        if (row) row.set(rowWordsOf(body));
+      } else {
+        const id = attempt(body, givenAtMsOf(body) + offsetMs);
+        channel.send(encodeCommandTaken(ticketOf(body), id, node.link.exchangeMs()));
+      }
     },
   });
 
@@ -49,12 +58,12 @@ export function runCoordinator(node: Node): MessageHandler {
 
   /** Sends a command once and returns its id. The host keeps it, and asks for each repeat under that id. */
   function attempt(body: number[], bornAtMs: number): number {
-    if (clock.now() >= bornAtMs + body[7] * 1000) return body[8];
-    const id = body[8] || node.link.nextCounter();
-    const message = new Uint8Array(
-      [COMMAND | body[3]].concat(uint36Bytes(id, 0), [body[4], body[5] >> 8, body[5], body[7] >> 8, body[7]]),
-    );
-    if (!idsInRouter.includes(id) && node.router.send(body[2], message, bornAtMs, forgetOnLeaving(id)))
+    if (clock.now() >= bornAtMs + orderedLifetimeOf(body) * 1000) return orderedIdOf(body);
+    const id = orderedIdOf(body) || node.link.nextCounter();
+    if (
+      !idsInRouter.includes(id) &&
+      node.router.send(orderedNodeOf(body), orderedCommand(body, id), bornAtMs, forgetOnLeaving(id))
+    )
       idsInRouter.push(id);
     return id;
   }
@@ -66,14 +75,14 @@ export function runCoordinator(node: Node): MessageHandler {
     lost: number,
     onTaken?: () => void,
   ): void {
-    channel.send([FROM_NODE, source, bornAtMs, lost].concat(toArray(message)), onTaken);
+    channel.send(encodeFromNode(source, bornAtMs, lost, message), onTaken);
   }
 
   function onRecord(source: number, record: Uint8Array, bornAtMs: number): void {
     const row = rowOf(source);
     if (!row) throw new Error('no room for node ' + source + ': flash the coordinator again');
     const lost = admit(row, record);
-    const isDue = !(record[0] & MORE_FOLLOW) && (record[0] & WANTS_RECEIPT || hasGap(row));
+    const isDue = !hasMoreBehind(record) && (wantsReceipt(record) || hasGap(row));
     const receipt = lost === CLOSED ? refusalOf(row, record) : isDue && receiptFor(row);
     const sendReceipt = receipt ? () => node.router.send(source, receipt, clock.now()) : undefined;
     if (lost >= 0) handOver(source, record, bornAtMs, lost, sendReceipt);
@@ -82,8 +91,9 @@ export function runCoordinator(node: Node): MessageHandler {
 
   function onMessage(source: number, message: Bytes, bornAtMs: number): void {
     if (channel.queue.length >= MAX_HELD_FOR_HOST) node.counters.drops++;
-    else if (message[0] >= RECORD_BELOW) handOver(source, message, bornAtMs, 0);
-    else if (hasLedger && message.length >= BODY_AT) onRecord(source, message as Uint8Array, bornAtMs);
+    else if (!isRecord(message)) handOver(source, message, bornAtMs, 0);
+    else if (hasLedger && message.length >= RECORD_HEADER_BYTES)
+      onRecord(source, message as Uint8Array, bornAtMs);
   }
 
   hal.serial.onLine((text) => {

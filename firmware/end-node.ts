@@ -1,19 +1,11 @@
 import { COMMANDED_REBOOT } from '../hal/reset-cause.ts';
+import type { Kept } from '../protocols/context.ts';
 import { createCommandReceiver } from '../protocols/delivery/command-receiver.ts';
-import {
-  COMMAND,
-  KIND_MASK,
-  PING,
-  READ_NOW,
-  REBOOT,
-  RECEIPT,
-  RESULT,
-  SET_INTERVAL,
-  SET_OUTPUT,
-} from '../protocols/delivery/messages.ts';
+import { COMMAND, kindOf, RECEIPT, RESULT } from '../protocols/delivery/messages.ts';
 import { createOutbox } from '../protocols/delivery/outbox.ts';
-import { OUTBOX, REBOOT_CAUSE, REPORT_INTERVAL } from '../protocols/memory.ts';
+import { COMMANDED_MS, FLASHED_MS, OUTBOX, REBOOT_CAUSE, REPORT_INTERVAL } from '../protocols/memory.ts';
 import type { MessageHandler } from '../protocols/router.ts';
+import { createCommandHandler } from './commands/handler.ts';
 import type { Node } from './firmware.ts';
 import { startHealthReports } from './health.ts';
 import { createSampler } from './sampler.ts';
@@ -43,7 +35,7 @@ export function runEndNode(node: Node): MessageHandler {
     (channel, value) => bindings && bindings.onEvent(channel, value),
   );
   const bindings = node.firmware.bindings && node.firmware.bindings(node, sampler.setOutput);
-  const kept = node.retain([], (): number[] => [nextReadingMs]);
+  const kept = node.keep((): Kept<'nextReadingMs'> => ({ nextReadingMs }));
   let nextReadingMs = 0;
   let timer = 0;
   let rebootTimer = 0;
@@ -51,7 +43,9 @@ export function runEndNode(node: Node): MessageHandler {
   /** A commanded interval lasts until the node is flashed with a different one. */
   function intervalMs(): number {
     const commanded = saved[REPORT_INTERVAL];
-    return commanded && commanded[1] === settings.reportEveryMs ? commanded[0] : settings.reportEveryMs;
+    return commanded && commanded[FLASHED_MS] === settings.reportEveryMs
+      ? commanded[COMMANDED_MS]
+      : settings.reportEveryMs;
   }
 
   /** Times are absolute, so that handlers' delays do not add up. */
@@ -75,7 +69,7 @@ export function runEndNode(node: Node): MessageHandler {
   /** The second reading falls at random, so that nodes that start together do not report together. */
   function startReadings(): void {
     const everyMs = intervalMs();
-    const withinMs = settings.searchMs ? SLEEPERS_FIRST_READING_WITHIN_MS : FIRST_READING_WITHIN_MS;
+    const withinMs = settings.sleeps ? SLEEPERS_FIRST_READING_WITHIN_MS : FIRST_READING_WITHIN_MS;
     const firstMs = hal.random.below(Math.min(everyMs, withinMs));
     clock.after(firstMs, sampler.takeReading);
     plan(clock.now() + firstMs + (everyMs >> 1) + hal.random.below(everyMs));
@@ -94,23 +88,27 @@ export function runEndNode(node: Node): MessageHandler {
     hal.system.reboot();
   }
 
-  const onCommand = createCommandReceiver(node, node.router, (operation, channel, value) => {
-    const seconds = (channel << 16) | (value & 0xffff);
-    if (operation === SET_OUTPUT) return sampler.setOutput(channel, value);
-    if (operation === READ_NOW) sampler.takeReading();
-    else if (operation === REBOOT) rebootTimer = clock.after(REBOOT_DELAY * node.link.exchangeMs(), reboot);
-    else if (operation === SET_INTERVAL && seconds) {
-      saved[REPORT_INTERVAL] = [seconds * 1000, settings.reportEveryMs];
-      startReadings();
-    } else return operation === PING;
-    return true;
-  });
+  const onCommand = createCommandReceiver(
+    node,
+    node.router,
+    createCommandHandler({
+      setOutput: sampler.setOutput,
+      takeReading: sampler.takeReading,
+      setInterval(everyMs) {
+        saved[REPORT_INTERVAL] = [everyMs, settings.reportEveryMs];
+        startReadings();
+      },
+      rebootSoon() {
+        rebootTimer = clock.after(REBOOT_DELAY * node.link.exchangeMs(), reboot);
+      },
+    }),
+  );
 
   node.readEarly = (share) => nextReadingMs - clock.now() < share * intervalMs() && read();
-  if (kept) readAt(kept[0]);
+  if (kept) readAt(kept.nextReadingMs);
   else startReadings();
   return (source, message, bornAtMs) => {
-    const kind = message[0] & KIND_MASK;
+    const kind = kindOf(message);
     // The reboot would undo a later command, so that is left for its sender to repeat.
     if (kind === COMMAND && !rebootTimer) onCommand(source, message, bornAtMs);
     else if (kind === RECEIPT) outbox.onReceipt(message);

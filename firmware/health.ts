@@ -1,4 +1,5 @@
-import { HEALTH } from '../protocols/delivery/messages.ts';
+import type { Counters, Kept } from '../protocols/context.ts';
+import { encodeHealth } from '../protocols/delivery/health.ts';
 import { BOOTS, REBOOT_CAUSE } from '../protocols/memory.ts';
 import type { Node } from './firmware.ts';
 
@@ -9,39 +10,44 @@ const REPORT_EVERY_MS = 10800000;
 /** A node that sleeps pays for each report. */
 const SLEEPERS_REPORT_EVERY_MS = 43200000;
 
+type KeptHealth = Counters &
+  Kept<
+    'cause' | 'checkAtMs' | 'reportAtMs' | 'faultsReported' | 'hopReported' | 'quietUntilMs' | 'chargePercent'
+  >;
+
 /** Reports soon after boot, within a minute of a new next hop or fault, and otherwise every few hours. */
 export function startHealthReports(node: Node, report: (message: number[]) => void): void {
   const hal = node.hal;
   const counters = node.counters;
   const saved = node.memory.values;
   const clock = hal.clock;
-  const kept = node.retain([], (): number[] => [
+  const kept = node.keep((): KeptHealth => ({
     cause,
     checkAtMs,
     reportAtMs,
     faultsReported,
-    node.chargePercent,
-    counters.retries,
-    counters.rejected,
-    counters.drops,
-    counters.radioResets,
-    counters.errors,
     hopReported,
     quietUntilMs,
-  ]);
-  const cause = kept ? kept[0] : saved[REBOOT_CAUSE] || hal.system.resetCause();
-  let checkAtMs = kept ? kept[1] : CHECK_EVERY_MS + hal.random.below(CHECK_EVERY_MS);
-  let reportAtMs = kept ? kept[2] : 0;
-  let faultsReported = kept ? kept[3] : 0;
-  let hopReported = kept ? kept[10] : 0;
-  let quietUntilMs = kept ? kept[11] : -2 * FAULT_GAP_MS;
+    chargePercent: node.chargePercent,
+    retries: counters.retries,
+    rejected: counters.rejected,
+    drops: counters.drops,
+    radioResets: counters.radioResets,
+    errors: counters.errors,
+  }));
+  const cause = kept ? kept.cause : saved[REBOOT_CAUSE] || hal.system.resetCause();
+  let checkAtMs = kept ? kept.checkAtMs : CHECK_EVERY_MS + hal.random.below(CHECK_EVERY_MS);
+  let reportAtMs = kept ? kept.reportAtMs : 0;
+  let faultsReported = kept ? kept.faultsReported : 0;
+  let hopReported = kept ? kept.hopReported : 0;
+  let quietUntilMs = kept ? kept.quietUntilMs : -2 * FAULT_GAP_MS;
   if (kept) {
-    node.chargePercent = kept[4];
-    counters.retries = kept[5];
-    counters.rejected = kept[6];
-    counters.drops = kept[7];
-    counters.radioResets = kept[8];
-    counters.errors = kept[9];
+    node.chargePercent = kept.chargePercent;
+    counters.retries = kept.retries;
+    counters.rejected = kept.rejected;
+    counters.drops = kept.drops;
+    counters.radioResets = kept.radioResets;
+    counters.errors = kept.errors;
   }
 
   function check(): void {
@@ -54,25 +60,11 @@ export function startHealthReports(node: Node, report: (message: number[]) => vo
     // Each report of news puts off the next for longer, and calm wears that off.
     if (hasNews) quietUntilMs = Math.max(quietUntilMs, clock.now() - 2 * FAULT_GAP_MS) + FAULT_GAP_MS;
     hopReported = nextHop;
-    reportAtMs = clock.now() + (node.settings.searchMs ? SLEEPERS_REPORT_EVERY_MS : REPORT_EVERY_MS);
+    reportAtMs = clock.now() + (node.settings.sleeps ? SLEEPERS_REPORT_EVERY_MS : REPORT_EVERY_MS);
     faultsReported = faults;
     const neighbours = node.link.neighbours;
-    const freeMemory = hal.system.freeMemory();
-    report([
-      HEALTH | cause,
-      nextHop,
-      nextHop && Math.min(255, Math.round(8 * neighbours.transmissions[neighbours.slotOf(nextHop)])),
-      counters.retries >> 8,
-      counters.retries,
-      counters.rejected >> 8,
-      counters.rejected,
-      counters.drops,
-      counters.radioResets,
-      counters.errors,
-      saved[BOOTS],
-      freeMemory >> 8,
-      freeMemory,
-    ]);
+    const transmissions = neighbours.transmissions[neighbours.slotOf(nextHop)];
+    report(encodeHealth(cause, nextHop, transmissions, counters, saved[BOOTS], hal.system.freeMemory()));
   }
 
   saved[REBOOT_CAUSE] = 0;

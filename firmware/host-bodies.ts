@@ -1,13 +1,85 @@
-// The first number of a body on the serial channel says what the rest are. Times are the sender's.
+// The bodies on the serial channel. The first number says what the rest are. Times are the sender's.
+import type { Bytes } from '../protocols/bytes.ts';
+import { encodeCommand } from '../protocols/delivery/command.ts';
 
-/** To the host: source, time, records lost before this one, and the message as it came over the air. */
+export const bodyKindOf = (body: number[]): number => body[0];
+
+/** To the host: a message as it came over the air. */
 export const FROM_NODE = 0;
-/** To the host: ticket, the command's id (0 if it expired unsent), and the link's exchange time in ms. */
+
+export function encodeFromNode(
+  source: number,
+  bornAtMs: number,
+  lostBefore: number,
+  message: Bytes,
+): number[] {
+  return [FROM_NODE, source, bornAtMs, lostBefore].concat(([] as number[]).slice.call(message));
+}
+
+export function decodeFromNode([, source, bornAtMs, lostBefore, ...message]: number[]): {
+  source: number;
+  bornAtMs: number;
+  lostBefore: number;
+  message: number[];
+} {
+  return { source, bornAtMs, lostBefore, message };
+}
+
+/** To the host: one attempt at a command has been made. Its id is 0 if it expired unsent. */
 export const COMMAND_TAKEN = 1;
 
-/** From the host: a node's id and its ledger row, as far as the host has taken its records. */
+export function encodeCommandTaken(ticket: number, id: number, exchangeMs: number): number[] {
+  return [COMMAND_TAKEN, ticket, id, exchangeMs];
+}
+
+export function decodeCommandTaken([, ticket, id, exchangeMs]: number[]): Record<
+  'ticket' | 'id' | 'exchangeMs',
+  number
+> {
+  return { ticket, id, exchangeMs };
+}
+
+/** From the host: a node's ledger row, as far as the host has taken its records. */
 export const LEDGER_ROW = 2;
+const ROW_NODE_AT = 1;
+const ROW_WORDS_AT = 2;
+
+export const encodeLedgerRow = (node: number, row: Uint16Array): number[] => [LEDGER_ROW, node, ...row];
+export const rowNodeOf = (body: number[]): number => body[ROW_NODE_AT];
+export const rowWordsOf = (body: number[]): number[] => body.slice(ROW_WORDS_AT);
+
 /** From the host: the ledger is complete. */
 export const READY = 3;
-/** From the host: ticket, node, operation, channel, value, time, lifetime in seconds, id (0 at first). */
+
+/** From the host: make one attempt at a command. */
 export const SEND_COMMAND = 4;
+const TICKET_AT = 1;
+const NODE_AT = 2;
+const OPERATION_AT = 3;
+const CHANNEL_AT = 4;
+const VALUE_AT = 5;
+const GIVEN_AT = 6;
+const LIFETIME_AT = 7;
+const ID_AT = 8;
+
+export type CommandOrder = Record<
+  'node' | 'operation' | 'channel' | 'value' | 'givenAtMs' | 'lifetimeSeconds',
+  number
+>;
+
+/** `id` is 0 until the coordinator has named the command. */
+export function encodeSendCommand(ticket: number, order: CommandOrder, id: number): number[] {
+  const { node, operation, channel, value, givenAtMs, lifetimeSeconds } = order;
+  return [SEND_COMMAND, ticket, node, operation, channel, value, givenAtMs, lifetimeSeconds, id];
+}
+
+export const ticketOf = (body: number[]): number => body[TICKET_AT];
+export const orderedNodeOf = (body: number[]): number => body[NODE_AT];
+export const givenAtMsOf = (body: number[]): number => body[GIVEN_AT];
+export const orderedLifetimeOf = (body: number[]): number => body[LIFETIME_AT];
+export const orderedIdOf = (body: number[]): number => body[ID_AT];
+
+/** The radio message that a SEND_COMMAND body asks for. */
+export function orderedCommand(body: number[], id: number): Uint8Array {
+  return encodeCommand(body[OPERATION_AT], id, body[CHANNEL_AT], body[VALUE_AT], body[LIFETIME_AT]);
+}

@@ -1,5 +1,5 @@
 import type { Hal } from '../hal/hal.ts';
-import { createContext } from '../protocols/context.ts';
+import { createContext, type Kept } from '../protocols/context.ts';
 import { createLink } from '../protocols/link/link.ts';
 import { BOOTS, openMemory } from '../protocols/memory.ts';
 import type { Firmware, Node } from './firmware.ts';
@@ -24,9 +24,9 @@ export function startNode(hal: Hal, settings: NodeSettings, firmware: Firmware):
   };
   const link = (node.link = createLink(node));
   // Back-offs can be timed from outside, so the key reaches them only through the cipher.
-  const kept = node.retain([], (): number[] => [networkSalt]);
+  const kept = node.keep((): Kept<'networkSalt'> => ({ networkSalt }));
   const networkSalt = kept
-    ? kept[0]
+    ? kept.networkSalt
     : new Int32Array(hal.cipher.ecb(new Uint8Array(settings.key), new Uint8Array(16)))[0];
   hal.random.seed(hal.system.checksum(networkSalt + '/' + settings.id + '/' + link.nextCounter()));
   node.router = firmware.router(node, link, (source, message, bornAtMs) =>

@@ -1,7 +1,11 @@
-import { CHANNELS_PER_PART, EVENT_PART, FAILED_VALUE } from '../protocols/delivery/messages.ts';
 import type { Outbox } from '../protocols/delivery/outbox.ts';
+import { CHANNELS_PER_PART, encodeValues, EVENT_PART, FAILED_VALUE } from '../protocols/delivery/record.ts';
 import type { Device, Node } from './firmware.ts';
 import type { DeviceSettings } from './settings.ts';
+
+// Places in `batteryMillivolts`.
+const EMPTY = 0;
+const FULL = 1;
 
 export interface Sampler {
   /** Reads the supply and every device. A device that fails reports FAILED_VALUE. */
@@ -21,9 +25,7 @@ export function createSampler(
   let isReading = false;
 
   function record(part: number, values: number[]): void {
-    const body: number[] = [];
-    values.forEach((value) => body.push(value >> 8, value));
-    outbox.add(part, body);
+    outbox.add(part, encodeValues(values));
   }
 
   /** A device that would not start gets another chance each time it is needed. */
@@ -89,9 +91,10 @@ export function createSampler(
   return {
     takeReading() {
       if (isReading) return;
-      const range = settings.batteryMillivolts;
+      const emptyMillivolts = settings.batteryMillivolts[EMPTY];
       const millivolts = node.hal.battery.millivolts();
-      const percent = (100 * (millivolts - range[0])) / (range[1] - range[0]);
+      const percent =
+        (100 * (millivolts - emptyMillivolts)) / (settings.batteryMillivolts[FULL] - emptyMillivolts);
       const waits: (number | undefined)[] = [];
       // A supply that cannot be measured must not look empty.
       node.chargePercent = percent < 100 ? Math.max(0, percent) | 0 : 100;

@@ -11,6 +11,12 @@ export type ChannelLine = [
   sequence?: number,
   body?: number[],
 ];
+const SESSION = 0;
+const PEER_SESSION = 1;
+const NOW_MS = 2;
+const ACKNOWLEDGED = 3;
+const SEQUENCE = 4;
+const BODY = 5;
 
 export interface ChannelOptions {
   clock: Clock;
@@ -59,23 +65,23 @@ export function createChannel(options: ChannelOptions): Channel {
       if (queue.push({ body, onTaken }) === 1) transmit();
     },
     receive(line) {
-      if (line[0] !== peer) {
-        peer = line[0];
+      if (line[SESSION] !== peer) {
+        peer = line[SESSION];
         received = 0;
         if (options.onPeer) options.onPeer();
         transmit();
       }
       // What was meant for an earlier life of this end must not take effect now.
-      if (line[1] !== options.session) return write();
-      if (queue.length && line[3] === sequence) {
+      if (line[PEER_SESSION] !== options.session) return write();
+      if (queue.length && line[ACKNOWLEDGED] === sequence) {
         const taken = queue.shift()!;
         sequence++;
         transmit();
         if (taken.onTaken) taken.onTaken();
       }
-      if (!line[5]) return;
-      if (line[4] !== received) options.onBody(line[5], clock.now() - line[2]);
-      received = line[4]!;
+      if (!line[BODY]) return;
+      if (line[SEQUENCE] !== received) options.onBody(line[BODY], clock.now() - line[NOW_MS]);
+      received = line[SEQUENCE]!;
       write();
     },
   };

@@ -36,6 +36,11 @@ export const ANY_VALUE = -2;
 
 /** An event with value `when` on this node's `channel` sets channel `output` of `node` to `value`. */
 export type BindingSettings = [channel: number, when: number, node: number, output: number, value: number];
+export const BOUND_INPUT = 0;
+export const BOUND_WHEN = 1;
+export const BOUND_NODE = 2;
+export const BOUND_OUTPUT = 3;
+export const BOUND_VALUE = 4;
 
 /** A node's Storage file of settings, as JSON. Its keys are never shortened by the build. */
 export interface NodeSettings extends MeshSettings {

@@ -1,11 +1,7 @@
 import type { DeepSleep, Hal, Timer } from '../hal/hal.ts';
-import { fromCheckedText, toCheckedText } from '../protocols/checked-text.ts';
-import type { Table } from '../protocols/context.ts';
-import { COUNTER_FLOOR_FILE } from '../protocols/link/frame-counter.ts';
+import type { Kept } from '../protocols/context.ts';
 import type { Node } from './firmware.ts';
-
-export const SLEEP_FILE = 'hm.sleep';
-const SLEEP_VERSION = 1;
+import { openSnapshot } from './snapshot.ts';
 
 /** A timer that is shorter keeps the node awake. A longer one is lost in a deep sleep, unless it is an alarm. */
 const BRIEF_MS = 50000;
@@ -19,70 +15,36 @@ const LONGEST_SLEEP_MS = 2100000;
 const SHORTEST_SLEEP_MS = 300;
 const RETRY_MS = 100;
 
-/** Each part is its tables in Base64, then its numbers. */
-type Snapshot = [
-  version: number,
-  nowMs: number,
-  sleepClockMs: number,
-  wakeAtMs: number,
-  bootMs: number,
-  parts: [string[], unknown[]][],
-];
-
-const bytesOf = (table: Table): Uint8Array => new Uint8Array(table.buffer);
-
-/** A snapshot serves once, for the program that wrote it, and only straight after its sleep. */
-function takeSnapshot(hal: Hal, power: DeepSleep): Snapshot | undefined {
-  const storage = hal.storage;
-  // The counter floor is there only until a newly flashed program has started.
-  const text = power.hasSlept && !storage.read(COUNTER_FLOOR_FILE) && storage.read(SLEEP_FILE);
-  const snapshot = (text && fromCheckedText(hal.system.checksum, text)) as Snapshot | undefined;
-  // `load()` starts the program again with the same cause of waking, and old counters must not come back.
-  storage.erase(SLEEP_FILE);
-  return snapshot && snapshot[0] === SLEEP_VERSION ? snapshot : undefined;
-}
+type SleepTimes = Kept<'sleptAtMs' | 'sleptAtBoardMs' | 'wakeAtMs' | 'bootMs'>;
 
 /**
  * Puts a node to sleep whenever no brief timer is running, until its next alarm. It gives the node a clock
- * that runs on through deep sleep, and carries what the layers `retain` across it in one Storage write.
+ * that runs on through deep sleep, and carries what the layers `keep` across it in one Storage write.
  */
 export function manageSleep(node: Node): void {
   const hal = node.hal;
   const boardClock = hal.clock;
   const power = hal.power!.keepsRam ? undefined : (hal.power as DeepSleep);
-  const system = hal.system;
-  let before = power && takeSnapshot(hal, power);
-  const offsetMs = before ? before[1] + power!.sleepClockMs() - before[2] - boardClock.now() : 0;
+  const snapshot = openSnapshot(hal, power);
+  /** When the board is to start booting. */
+  let wakeAtMs = 0;
+  const kept = snapshot.keep((): SleepTimes => ({
+    sleptAtMs: now(),
+    sleptAtBoardMs: power!.sleepClockMs(),
+    wakeAtMs: Math.round(wakeAtMs),
+    bootMs,
+  }));
+  const offsetMs = kept ? kept.sleptAtMs + power!.sleepClockMs() - kept.sleptAtBoardMs - boardClock.now() : 0;
   const now = (): number => boardClock.now() + offsetMs;
   // Learnt, so that the node is up when its alarm is due. A pin wakes it early and teaches nothing.
-  const bootMs = before ? (!power!.wokeByPin ? now() - before[3] : before[4]) : 0;
-  const restored = before ? before[5] : [];
-  const parts: [Table[], (() => unknown[]) | undefined][] = [];
+  const bootMs = kept ? (!power!.wokeByPin ? now() - kept.wakeAtMs : kept.bootMs) : 0;
   /** By timer: when an alarm is due, or 0 for a brief timer. */
   const pending: Record<Timer, number> = {};
   let briefTimers = 0;
   /** 0 while the node listens on purpose. */
   let busySinceMs = 0;
-  const awakeUntilMs = before ? 0 : AWAKE_AT_START_MS;
+  const awakeUntilMs = kept ? 0 : AWAKE_AT_START_MS;
   let checkTimer = 0;
-
-  function save(wakeAtMs: number): void {
-    // No variable holds the snapshot: it would stay in memory beside two copies of its text.
-    hal.storage.write(
-      SLEEP_FILE,
-      toCheckedText(system.checksum, [
-        SLEEP_VERSION,
-        now(),
-        power!.sleepClockMs(),
-        Math.round(wakeAtMs),
-        bootMs,
-        parts.map((part) => [
-          part[0].map((table) => system.toBase64(bytesOf(table))),
-          part[1] ? part[1]() : [],
-        ]),
-      ]),
-    );
-  }
 
   function checkIn(delayMs: number): void {
     boardClock.cancel(checkTimer);
@@ -90,6 +52,7 @@ export function manageSleep(node: Node): void {
   }
 
   function check(): void {
+    snapshot.release();
     const listenMs = Math.max(awakeUntilMs, node.listenUntilMs) - now();
     if (listenMs > 0) {
       hal.radio.listen();
@@ -98,7 +61,7 @@ export function manageSleep(node: Node): void {
     }
     if (briefTimers && (!power || !busySinceMs || now() < busySinceMs + LONGEST_BUSY_MS)) return recheck();
 
-    let wakeAtMs = now() + LONGEST_SLEEP_MS;
+    wakeAtMs = now() + LONGEST_SLEEP_MS;
     // With only the next reading to wake for, a node may wait for its input instead.
     let alarms = 0;
     for (const timer in pending) {
@@ -109,7 +72,7 @@ export function manageSleep(node: Node): void {
     if (power) {
       if (wakeAtMs - now() < SHORTEST_SLEEP_MS) return;
       // The radio listens on meanwhile, which is when a node without a route can get a word in.
-      save(wakeAtMs);
+      snapshot.save();
     }
     if (!hal.radio.sleep()) checkIn(RETRY_MS);
     else if (power) power.deepSleep(Math.max(1, wakeAtMs - now()), alarms === 1 && !node.isBacklogged);
@@ -152,15 +115,9 @@ export function manageSleep(node: Node): void {
       },
     },
   }) as Hal;
-  node.hasSlept = !!before;
+  node.hasSlept = !!kept;
   node.alarm = (delayMs, callback) => start(delayMs, callback, true);
-  node.retain = <T>(tables: Table[], numbers?: () => T[]): T[] | undefined => {
-    const saved = restored.shift();
-    if (power) parts.push([tables, numbers]);
-    if (saved) tables.forEach((table, index) => bytesOf(table).set(system.fromBase64(saved[0][index])));
-    return saved && (saved[1] as T[]);
-  };
-  // eslint-disable-next-line no-useless-assignment -- Espruino keeps a closure's whole scope alive.
-  before = undefined;
+  node.keep = snapshot.keep;
+  node.keepTables = snapshot.keepTables;
   checkIn(0);
 }

@@ -12,6 +12,10 @@ export function readUint16(bytes: Bytes, at: number): number {
   return (bytes[at] << 8) | bytes[at + 1];
 }
 
+export function readInt16(bytes: Bytes, at: number): number {
+  return ((bytes[at] << 24) >> 16) | bytes[at + 1];
+}
+
 /** Reads five bytes, of which the first gives only its low half. */
 export function readUint36(bytes: Bytes, at: number): number {
   return (
@@ -30,7 +34,7 @@ export function remove<T>(list: T[], item: T): void {
   if (at >= 0) list.splice(at, 1);
 }
 
-/** How far `a` is ahead of `b` on a 16-bit counter that wraps. Also makes two bytes signed, with `b` 0. */
+/** How far `a` is ahead of `b` on a 16-bit counter that wraps. */
 export function ahead16(a: number, b: number): number {
   return ((a - b) << 16) >> 16;
 }

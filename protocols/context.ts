@@ -15,6 +15,9 @@ export interface Counters {
 
 export type Table = Uint8Array | Uint16Array | Uint32Array | Float32Array | Float64Array;
 
+/** Numbers that are carried through deep sleep under these names. */
+export type Kept<Name extends string> = Record<Name, number>;
+
 /** What every layer of one node shares. */
 export interface Context {
   hal: Hal;
@@ -25,12 +28,16 @@ export interface Context {
   chargePercent: number;
 
   // The rest matters only to a node that sleeps, which it does whenever no brief timer is running.
-  /** Whether this boot is the end of a deep sleep, with what was retained at hand. */
+  /** Whether this boot is the end of a deep sleep, with what was kept at hand. */
   hasSlept?: boolean;
   /**
-   * Carries `tables`, and what `numbers` returns, through deep sleep. Call it at boot, always in the same
-   * order: after a sleep it fills the tables and returns the numbers.
+   * Carries what `values` returns through deep sleep, and after one gives it back. Call it at boot. All layers
+   * share one set of names.
    */
+  keep<Values extends object>(values: () => Values): Values | undefined;
+  /** The same for typed arrays, which are filled in place. */
+  keepTables(tables: Record<string, Table>): void;
+  /** As `keep` and `keepTables`, but told apart by the order of the calls. Only a user's own driver can call it. */
   retain<T = number>(tables: Table[], numbers?: () => T[]): T[] | undefined;
   /** A timer that wakes the node. After a deep sleep its owner must set it again. */
   alarm: Clock['after'];
@@ -50,6 +57,8 @@ export function createContext(hal: Hal, settings: MeshSettings, memory: Memory):
     memory,
     counters,
     chargePercent: 100,
+    keep: () => undefined,
+    keepTables() {},
     retain: () => undefined,
     alarm: hal.clock.after,
     listenUntilMs: 0,

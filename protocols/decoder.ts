@@ -1,7 +1,7 @@
 // What traces say of a frame, and the part of that which no protocol changes.
-import * as message from './delivery/messages.ts';
-import { recordId } from '../tools/host-link/host-messages.ts';
-import { readUint16 } from './bytes.ts';
+import { COMMAND, HEALTH, isRecord, kindOf, RECEIPT, RESULT } from './delivery/messages.ts';
+import { isRefusal, missingOf } from './delivery/receipt.ts';
+import { epochOf, partOf, recordId, sequenceOf } from './delivery/record.ts';
 
 export interface FrameInfo {
   /** `data` carries a record or a command; receipts, results, health and routing are `control`. */
@@ -23,23 +23,23 @@ export interface FrameInfo {
 export type Content = Pick<FrameInfo, 'summary'> & Partial<FrameInfo>;
 
 const MESSAGE_NAMES: Record<number, string> = {
-  [message.RECEIPT]: 'receipt',
-  [message.RESULT]: 'result',
-  [message.HEALTH]: 'health',
+  [RECEIPT]: 'receipt',
+  [RESULT]: 'result',
+  [HEALTH]: 'health',
 };
 
 export function describeMessage(source: number, destination: number, bytes: Uint8Array): Content {
   if (!bytes.length) return { summary: 'presence' };
-  const kind = bytes[0] & message.KIND_MASK;
-  if (kind === message.COMMAND) return { category: 'data', summary: 'command' };
-  if (bytes[0] === message.RECEIPT && bytes[message.MISSING_AT])
+  if (isRecord(bytes)) {
+    const reading = partOf(bytes) ? undefined : { source, id: recordId(bytes) };
+    return { category: 'data', summary: `record ${epochOf(bytes)}/${sequenceOf(bytes)}`, reading };
+  }
+  const kind = kindOf(bytes);
+  if (kind === COMMAND) return { category: 'data', summary: 'command' };
+  if (kind === RECEIPT && !isRefusal(bytes) && missingOf(bytes))
     return {
       summary: 'receipt',
-      missing: { source: destination, firstId: recordId(bytes), count: bytes[message.MISSING_AT] },
+      missing: { source: destination, firstId: recordId(bytes), count: missingOf(bytes) },
     };
-  if (kind >= message.RECORD_BELOW) return { summary: MESSAGE_NAMES[kind] ?? 'unknown message' };
-  const epoch = bytes[message.EPOCH_AT];
-  const sequence = readUint16(bytes, message.SEQUENCE_AT);
-  const reading = bytes[0] & message.PART_MASK ? undefined : { source, id: recordId(bytes) };
-  return { category: 'data', summary: `record ${epoch}/${sequence}`, reading };
+  return { summary: MESSAGE_NAMES[kind] ?? 'unknown message' };
 }

@@ -18,6 +18,18 @@ export const OUTBOX = 9;
 
 /** An outbox across a planned reboot: the time, its slots in Base64, and its three sequence numbers. */
 export type SavedOutbox = [nowMs: number, slots: string, sequences: number[]];
+export const SAVED_AT_MS = 0;
+export const SAVED_SLOTS = 1;
+export const SAVED_SEQUENCES = 2;
+export const SAVED_OLDEST = 0;
+export const SAVED_UNSENT = 1;
+export const SAVED_END = 2;
+
+// Places in `reportInterval`, and in an entry of `lastCommands`.
+export const COMMANDED_MS = 0;
+export const FLASHED_MS = 1;
+export const LAST_ID = 0;
+export const LAST_STATUS = 1;
 
 type Values = [
   version: number,

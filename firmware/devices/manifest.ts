@@ -70,6 +70,8 @@ export interface DeviceManifest {
   events?: { values: readonly number[]; defaultAction: 'toggle' | 'follow' };
   /** For an output. */
   highestLevel?: number;
+  /** For the simulator: the level of an output that is on for this share of the time. */
+  levelAt?(share: number): number;
   /** The simulator's chip, for a device on a bus. */
   model?(level: Level, fault: Fault): SensorChip;
 }

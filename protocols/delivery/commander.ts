@@ -1,8 +1,9 @@
-import { join, remove, uint36Bytes } from '../bytes.ts';
+import { remove } from '../bytes.ts';
 import type { Context } from '../context.ts';
 import type { Link } from '../link/link.ts';
 import type { Router } from '../router.ts';
-import { COMMAND, COMMAND_ID_AT, DETAIL_MASK, NOT_SENT, RESULT_PATH_AT, UNCONFIRMED } from './messages.ts';
+import { answers, encodeCommand, NOT_SENT, UNCONFIRMED } from './command.ts';
+import { detailOf } from './messages.ts';
 
 export const MAX_COMMANDS = 16;
 /** Ages lose up to a few seconds a hop, so a command is given up this long after its lifetime. */
@@ -17,13 +18,13 @@ export interface Command {
   value: number;
   bornAtMs: number;
   lifetimeSeconds: number;
-  /** Called once. `relays` are those that a ping's answer came through. */
-  done(status: number, relays?: Uint8Array): void;
+  /** Called once. */
+  done(status: number): void;
 }
 
 interface Pending extends Command {
   /** Present from the first attempt on. */
-  message?: Uint8Array;
+  id?: number;
   timer?: number;
   inRouter?: boolean;
 }
@@ -45,10 +46,10 @@ export function createCommander(context: Context, link: Link, router: Router): C
     if (command) attempt(command, FIRST_RETRY_EXCHANGES * link.exchangeMs());
   }
 
-  function finish(command: Pending, status: number, relays?: Uint8Array): void {
+  function finish(command: Pending, status: number): void {
     clock.cancel(command.timer || 0);
     remove(queue, command);
-    command.done(status, relays);
+    command.done(status);
     start(firstFor(command.node));
   }
 
@@ -56,26 +57,19 @@ export function createCommander(context: Context, link: Link, router: Router): C
     const lifetime = command.lifetimeSeconds;
     const leftMs = command.bornAtMs + lifetime * 1000 - clock.now();
     if (leftMs <= 0) {
-      const wasSent = command.message;
+      const wasSent = command.id;
       command.timer = clock.after(wasSent ? EXPIRY_MARGIN_MS : 0, () =>
         finish(command, wasSent ? UNCONFIRMED : NOT_SENT),
       );
       return;
     }
-    command.message =
-      command.message ||
-      join([COMMAND | command.operation].concat(uint36Bytes(link.nextCounter(), 0)), [
-        command.channel,
-        command.value >> 8,
-        command.value,
-        lifetime >> 8,
-        lifetime,
-      ]);
+    command.id = command.id || link.nextCounter();
+    const message = encodeCommand(command.operation, command.id, command.channel, command.value, lifetime);
     const nextRetryMs = Math.max(retryMs, Math.min(2 * retryMs, (lifetime * 1000) / RETRIES_PER_LIFETIME));
     command.timer = clock.after(Math.min(retryMs, leftMs), () => attempt(command, nextRetryMs));
     command.inRouter =
       command.inRouter ||
-      router.send(command.node, command.message, command.bornAtMs, () => (command.inRouter = false));
+      router.send(command.node, message, command.bornAtMs, () => (command.inRouter = false));
   }
 
   return {
@@ -86,9 +80,7 @@ export function createCommander(context: Context, link: Link, router: Router): C
     },
     onResult(source, result) {
       const command = firstFor(source);
-      const sent = command && command.message;
-      if (sent && sent[COMMAND_ID_AT + 3] === result[1] && sent[COMMAND_ID_AT + 4] === result[2])
-        finish(command, result[0] & DETAIL_MASK, result.subarray(RESULT_PATH_AT));
+      if (command && command.id && answers(result, command.id)) finish(command, detailOf(result));
     },
   };
 }

@@ -1,5 +1,6 @@
-import { ahead16, type Bytes, readUint16 } from '../bytes.ts';
-import { EPOCH_AT, HELD_AT, RECEIPT, SEQUENCE_AT, STREAM_CLOSED } from './messages.ts';
+import { ahead16, type Bytes } from '../bytes.ts';
+import { encodeReceipt, encodeRefusal } from './receipt.ts';
+import { epochOf, heldBefore, sequenceOf } from './record.ts';
 
 // A row: epoch, first sequence number not yet seen, one past the highest seen, and a ring of 256 bits for
 // those in between, which is as many as a node can hold.
@@ -9,6 +10,8 @@ const END = 2;
 const RING = 3;
 const ROW_WORDS = 19;
 const RING_BITS = 256;
+/** Beside the epoch, it tells epoch 0 from a blank row. */
+const IN_USE = 256;
 
 /** From `admit`. Any other result means a new record, and counts those before it that are lost for good. */
 export const DUPLICATE = -1;
@@ -42,13 +45,12 @@ function advance(row: LedgerRow): number {
 }
 
 export function admit(row: LedgerRow, record: Bytes): number {
-  const sequence = readUint16(record, SEQUENCE_AT);
-  const oldestHeld = sequence - record[HELD_AT];
-  const epochsAhead = (record[EPOCH_AT] - row[EPOCH]) & 255;
+  const sequence = sequenceOf(record);
+  const oldestHeld = sequence - heldBefore(record);
+  const epochsAhead = (epochOf(record) - row[EPOCH]) & 255;
   if (!row[EPOCH] || (epochsAhead && epochsAhead < 128)) {
     row.fill(0);
-    // The ninth bit tells epoch 0 from a blank row.
-    row[EPOCH] = 256 | record[EPOCH_AT];
+    row[EPOCH] = IN_USE | epochOf(record);
     row[NEXT] = row[END] = oldestHeld;
   } else if (epochsAhead || ahead16(sequence, row[NEXT]) < -RING_BITS) return CLOSED;
   const ahead = ahead16(sequence, row[NEXT]);
@@ -70,15 +72,9 @@ export const hasGap = (row: LedgerRow): boolean => row[NEXT] !== row[END];
 export function receiptFor(row: LedgerRow): number[] {
   let missing = 0;
   if (hasGap(row)) while (missing < 255 && !isSeen(row, row[NEXT] + missing)) missing++;
-  return [RECEIPT, row[EPOCH], row[NEXT] >> 8, row[NEXT], missing];
+  return encodeReceipt(row[EPOCH], row[NEXT], missing);
 }
 
 export function refusalOf(row: LedgerRow, record: Bytes): number[] {
-  return [
-    RECEIPT | STREAM_CLOSED,
-    record[EPOCH_AT],
-    record[SEQUENCE_AT],
-    record[SEQUENCE_AT + 1],
-    row[EPOCH],
-  ];
+  return encodeRefusal(epochOf(record), sequenceOf(record), row[EPOCH]);
 }

@@ -1,9 +1,20 @@
-import { ahead16, type Bytes, join, readUint16 } from '../bytes.ts';
-import type { Context } from '../context.ts';
+import { ahead16, type Bytes, join } from '../bytes.ts';
+import type { Context, Kept } from '../context.ts';
 import type { Link } from '../link/link.ts';
-import { BOOTS, EPOCH, OUTBOX } from '../memory.ts';
+import {
+  BOOTS,
+  EPOCH,
+  OUTBOX,
+  SAVED_AT_MS,
+  SAVED_END,
+  SAVED_OLDEST,
+  SAVED_SEQUENCES,
+  SAVED_SLOTS,
+  SAVED_UNSENT,
+} from '../memory.ts';
 import type { Router } from '../router.ts';
-import { EPOCH_AT, MISSING_AT, MORE_FOLLOW, SEQUENCE_AT, STREAM_CLOSED, WANTS_RECEIPT } from './messages.ts';
+import { epochInUseOf, isRefusal, missingOf } from './receipt.ts';
+import { encodeRecord, epochOf, MORE_FOLLOW, sequenceOf, WANTS_RECEIPT } from './record.ts';
 
 /** One receipt covers about this many records. */
 const RECORDS_PER_RECEIPT = 32;
@@ -60,13 +71,17 @@ export function createOutbox(context: Context, link: Link, router: Router, capac
   function send(sequence: number, flags: number): void {
     const slot = sequence % capacity;
     const at = slot * SLOT_BYTES;
-    const head = [flags | slots[at + PART_IN_SLOT], saved[EPOCH], sequence >> 8, sequence, sequence - oldest];
     const body = slots.subarray(at + BODY_IN_SLOT, at + BODY_IN_SLOT + slots[at + LENGTH_IN_SLOT]);
+    const record = encodeRecord(
+      flags,
+      slots[at + PART_IN_SLOT],
+      saved[EPOCH],
+      sequence,
+      sequence - oldest,
+      body,
+    );
     inRouter = sequence;
-    if (
-      router.send(context.settings.coordinator, join(head, body), seconds[slot * SLOT_WORDS] * 1000, onLeft)
-    )
-      return;
+    if (router.send(context.settings.coordinator, record, seconds[slot * SLOT_WORDS] * 1000, onLeft)) return;
     unsent = Math.min(unsent, sequence);
     onLeft();
   }
@@ -74,7 +89,7 @@ export function createOutbox(context: Context, link: Link, router: Router, capac
   function onLeft(): void {
     inRouter = -1;
     // A backlog must leave the relays time to pass each record on.
-    restUntilMs = clock.now() + link.exchangeMs() * (1 + hal.random.below(context.settings.searchMs ? 2 : 5));
+    restUntilMs = clock.now() + link.exchangeMs() * (1 + hal.random.below(context.settings.sleeps ? 2 : 5));
     sendNext();
   }
 
@@ -90,23 +105,32 @@ export function createOutbox(context: Context, link: Link, router: Router, capac
     else send(unsent < end ? unsent++ : resend++, waiting > 1 ? MORE_FOLLOW : isDue ? WANTS_RECEIPT : 0);
   }
 
-  /** What was with the router when the RAM went must be sent again. */
-  const numbers = (): number[] => [oldest, inRouter === unsent - 1 ? inRouter : unsent, end];
+  /** The router's queue does not outlive RAM, so a new record that is still in it counts as unsent. */
+  const firstUnsent = (): number => (inRouter === unsent - 1 ? inRouter : unsent);
+
   const preserved = saved[OUTBOX];
-  const before = context.retain([slots], numbers) || (preserved && preserved[2]);
   saved[OUTBOX] = 0;
-  if (before) {
-    oldest = before[0];
-    unsent = before[1];
-    end = before[2];
+  context.keepTables({ slots });
+  const kept = context.keep((): Kept<'oldest' | 'unsent' | 'end'> => ({
+    oldest,
+    unsent: firstUnsent(),
+    end,
+  }));
+  if (kept) {
+    oldest = kept.oldest;
+    unsent = kept.unsent;
+    end = kept.end;
+  } else if (preserved) {
+    oldest = preserved[SAVED_SEQUENCES][SAVED_OLDEST];
+    unsent = preserved[SAVED_SEQUENCES][SAVED_UNSENT];
+    end = preserved[SAVED_SEQUENCES][SAVED_END];
+    slots.set(hal.system.fromBase64(preserved[SAVED_SLOTS]));
+    for (let slot = 0; slot < capacity; slot++)
+      seconds[slot * SLOT_WORDS] -= Math.ceil(preserved[SAVED_AT_MS] / 1000);
   }
-  if (preserved) {
-    slots.set(hal.system.fromBase64(preserved[1]));
-    for (let slot = 0; slot < capacity; slot++) seconds[slot * SLOT_WORDS] -= Math.ceil(preserved[0] / 1000);
-  }
-  // Under its predecessor's epoch, a new board's numbers would look like thousands of lost records.
-  if (!context.hasSlept)
-    openStream(saved[BOOTS] === 1 ? hal.random.below(256) : saved[EPOCH] + (before ? 0 : 1));
+  // A new board draws its epoch at random. If it took the same one as the board that it replaces, the coordinator
+  // would read the jump in sequence numbers as thousands of lost records.
+  if (!kept) openStream(saved[BOOTS] === 1 ? hal.random.below(256) : saved[EPOCH] + (preserved ? 0 : 1));
   // The radio starts once everything else has.
   if (unsent < end) after(0, sendNext);
 
@@ -119,21 +143,21 @@ export function createOutbox(context: Context, link: Link, router: Router, capac
       sendNext();
     },
     onReceipt(receipt) {
-      const sequence = oldest + ahead16(readUint16(receipt, SEQUENCE_AT), oldest);
-      if (receipt[EPOCH_AT] !== saved[EPOCH] || sequence > end) return;
-      if (receipt[0] & STREAM_CLOSED) {
+      const sequence = oldest + ahead16(sequenceOf(receipt), oldest);
+      if (epochOf(receipt) !== saved[EPOCH] || sequence > end) return;
+      if (isRefusal(receipt)) {
         if (sequence < oldest) return;
-        openStream(receipt[MISSING_AT] + 1);
+        openStream(epochInUseOf(receipt) + 1);
         unsent = oldest;
       } else {
         oldest = Math.max(oldest, sequence);
         resend = sequence;
-        resendEnd = Math.min(sequence + receipt[MISSING_AT], unsent);
+        resendEnd = Math.min(sequence + missingOf(receipt), unsent);
       }
       sendNext();
     },
     preserve() {
-      saved[OUTBOX] = [clock.now(), hal.system.toBase64(slots), numbers()];
+      saved[OUTBOX] = [clock.now(), hal.system.toBase64(slots), [oldest, firstUnsent(), end]];
     },
   };
 }

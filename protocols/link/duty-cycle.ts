@@ -1,4 +1,4 @@
-import type { Context } from '../context.ts';
+import type { Context, Kept } from '../context.ts';
 
 const MINUTE_MS = 60000;
 /** An hour, the minute under way, and one more for a frame that ran past the end of its minute. */
@@ -13,9 +13,10 @@ export interface DutyCycle {
 /** Keeps the time on air in every sliding hour within the node's budget. */
 export function createDutyCycle(context: Context): DutyCycle {
   const spentByMinute = new Uint16Array(BUCKETS);
-  const kept = context.retain([spentByMinute], (): number[] => [minute, leftMs]);
-  let minute = kept ? kept[0] : 0;
-  let leftMs = kept ? kept[1] : context.settings.airtimePerHourMs;
+  context.keepTables({ spentByMinute });
+  const kept = context.keep((): Kept<'minute' | 'leftMs'> => ({ minute, leftMs }));
+  let minute = kept ? kept.minute : 0;
+  let leftMs = kept ? kept.leftMs : context.settings.airtimePerHourMs;
 
   return {
     allows(airtimeMs, nowMs) {

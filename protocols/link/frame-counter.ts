@@ -1,10 +1,12 @@
 import { fromCheckedText } from '../checked-text.ts';
-import type { Context } from '../context.ts';
+import type { Context, Kept } from '../context.ts';
 import { COUNTER_LIMIT } from '../memory.ts';
 
 /** Written when a board is flashed and erased at its first boot: `[version, lowest counter]`. */
 export const COUNTER_FLOOR_FILE = 'hm.floor';
 export const COUNTER_FLOOR_VERSION = 1;
+const FLOOR_VERSION_AT = 0;
+const LOWEST_AT = 1;
 
 /**
  * The floor is the host's clock in these steps. Over an hour the duty cycle keeps a node well below this
@@ -33,15 +35,20 @@ export interface FrameCounter {
 export function createFrameCounter(context: Context): FrameCounter {
   const storage = context.hal.storage;
   const saved = context.memory.values;
-  const kept = context.retain([], (): number[] => [counter, atBoot, limit, reservation]);
+  const kept = context.keep((): Kept<'counter' | 'atBoot' | 'limit' | 'reservation'> => ({
+    counter,
+    atBoot,
+    limit,
+    reservation,
+  }));
   const floorText = (!kept && storage.read(COUNTER_FLOOR_FILE)) || '';
   const floor = fromCheckedText(context.hal.system.checksum, floorText) as number[] | undefined;
-  const lowest = floor && floor[0] === COUNTER_FLOOR_VERSION ? floor[1] : 0;
-  let counter = kept ? kept[0] : Math.max(saved[COUNTER_LIMIT], lowest);
-  let atBoot = kept ? kept[1] : counter;
-  let limit = kept ? kept[2] : 0;
-  let reservation = kept ? kept[3] : COUNTERS_PER_SECOND / 2;
-  const largest = context.settings.searchMs ? SLEEPERS_LARGEST_RESERVATION : LARGEST_RESERVATION;
+  const lowest = floor && floor[FLOOR_VERSION_AT] === COUNTER_FLOOR_VERSION ? floor[LOWEST_AT] : 0;
+  let counter = kept ? kept.counter : Math.max(saved[COUNTER_LIMIT], lowest);
+  let atBoot = kept ? kept.atBoot : counter;
+  let limit = kept ? kept.limit : 0;
+  let reservation = kept ? kept.reservation : COUNTERS_PER_SECOND / 2;
+  const largest = context.settings.sleeps ? SLEEPERS_LARGEST_RESERVATION : LARGEST_RESERVATION;
   const ticks = (): number => Math.floor(context.hal.clock.now() / COUNTER_TICK_MS);
 
   function reserve(): void {

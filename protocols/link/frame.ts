@@ -19,3 +19,5 @@ export const ACK = 0x50;
 export const PROBE = 0x60;
 /** Tells a sender the counter that it has fallen behind. */
 export const STALE = 0x70;
+
+export const isNodeId = (address: number): boolean => address > 0 && address < BROADCAST;

@@ -3,12 +3,14 @@ import { type Bytes, join, readUint36, uint36Bytes } from '../bytes.ts';
 import type { Context } from '../context.ts';
 import { ageBytes } from './age.ts';
 import { createEnvelope } from './envelope.ts';
+import { COUNTER_TICK_MS, createFrameCounter } from './frame-counter.ts';
 import {
   ACK,
   BROADCAST,
   FRAME_VERSION,
   FROM,
   HEADER_BYTES,
+  isNodeId,
   KIND_MASK,
   PAYLOAD,
   PROBE,
@@ -17,7 +19,6 @@ import {
   TO,
   VERSION_MASK,
 } from './frame.ts';
-import { COUNTER_TICK_MS, createFrameCounter } from './frame-counter.ts';
 import { guardRadio } from './guarded-radio.ts';
 import { createNeighbours, type Neighbours } from './neighbours.ts';
 import { createSendQueue, type Outgoing } from './send-queue.ts';
@@ -89,7 +90,7 @@ export function createLink(context: Context): Link {
   let listeningAtMs = 0;
   /** By slot: when that neighbour's counter would have been 0, on this node's clock. */
   const counterOriginsMs = new Float64Array(neighbours.ids.length);
-  context.retain([counterOriginsMs]);
+  context.keepTables({ counterOriginsMs });
   const originMs = (frameCounter: number): number => clock.now() - frameCounter * COUNTER_TICK_MS;
 
   function seal(frame: Outgoing): Uint8Array {
@@ -114,7 +115,8 @@ export function createLink(context: Context): Link {
 
   function onAck(frame: Uint8Array, payload: Uint8Array): void {
     const slot = neighbours.add(frame[FROM]);
-    // Any other may overtake a frame that is still being retried, or be older than one already accepted.
+    // Only the answer to a challenge sets the neighbour's counter. An ordinary acknowledgement can be newer than a
+    // frame that the neighbour is still retrying, which would then be refused as a replay.
     if (isChallenge) accept(slot, readUint36(frame, 0));
     neighbours.acknowledged(slot);
     client.onAck(slot, payload);
@@ -135,7 +137,7 @@ export function createLink(context: Context): Link {
     let highest = slot < 0 ? 0 : neighbours.counters[slot];
     const frameCounter = readUint36(frame, 0);
     if (frameCounter < highest) return onStale(from, highest);
-    const drifts = context.settings.searchMs || (client.sleeps && client.sleeps(from));
+    const drifts = context.settings.sleeps || (client.sleeps && client.sleeps(from));
     // Held back, so that its age is false, or from a board that was off: its sender must prove its counter again.
     if (
       highest &&
@@ -146,7 +148,7 @@ export function createLink(context: Context): Link {
       highest = neighbours.counters[slot] = 0;
     if (!highest && !isProbe) return client.onStranger(from, payload);
 
-    // The prober may take this acknowledgement's counter as the lowest that it accepts.
+    // The prober will refuse counters below that of this answer, so a frame sealed for it earlier needs a new one.
     if (isProbe) queue.renewFor(from, Infinity);
     if (frameCounter === highest) listeningAtMs += REPEAT_HOLD_MS;
     if (frame[TO] === id) reply(ACK, from, client.ackPayload(from), frame);
@@ -162,7 +164,7 @@ export function createLink(context: Context): Link {
     const isPossible =
       frame.length >= HEADER_BYTES + TAG_BYTES &&
       frame.length <= MAX_FRAME_BYTES &&
-      from % BROADCAST &&
+      isNodeId(from) &&
       from !== id &&
       (answered || kind !== ACK);
     return isPossible ? envelope.open(frame, answered) : undefined;

@@ -6,6 +6,8 @@ export const USABLE = 2;
 
 /** The first acknowledgement only starts the count, so this is three samples. */
 const ACKS_TO_MEASURE = 4;
+/** As a mask it leaves a slot alone, and turns -1 into itself. */
+const BEYOND_ANY_TABLE = 255;
 const SMOOTHING = 8;
 const USABLE_UP_TO_TRANSMISSIONS = 2.5;
 const POOR_ABOVE_TRANSMISSIONS = 4;
@@ -50,7 +52,7 @@ export function createNeighbours(context: Context): Neighbours {
   const acks = new Uint8Array(capacity);
   const misses = new Uint8Array(capacity);
   const ackDelaysMs = new Uint16Array(capacity);
-  context.retain([ids, counters, heardAtMs, transmissions, grades, acks, misses, ackDelaysMs]);
+  context.keepTables({ ids, counters, heardAtMs, transmissions, grades, acks, misses, ackDelaysMs });
 
   function leastValuable(pinned: number): number {
     let victim = 0;
@@ -86,7 +88,7 @@ export function createNeighbours(context: Context): Neighbours {
       heardAtMs[slot] = clock.now();
       return slot;
     },
-    slotOf: (id) => ids.indexOf(id) & 255,
+    slotOf: (id) => ids.indexOf(id) & BEYOND_ANY_TABLE,
     acknowledged(slot) {
       const samples = acks[slot];
       const before = transmissions[slot];

@@ -1,6 +1,6 @@
 import { MAX_FRAME_BYTES } from '../../hal/radio.ts';
 import { type Bytes, readUint36, remove } from '../bytes.ts';
-import type { Context } from '../context.ts';
+import type { Context, Kept } from '../context.ts';
 import { BROADCAST } from './frame.ts';
 import type { GuardedRadio } from './guarded-radio.ts';
 import type { Neighbours } from './neighbours.ts';
@@ -77,11 +77,11 @@ export function createSendQueue(
   let quietUntilMs = 0;
   let restUntilMs = 0;
   let listeningAtMs = 0;
-  const kept = context.retain([], (): number[] => [ackDelayMs]);
+  const kept = context.keep((): Kept<'ackDelayMs'> => ({ ackDelayMs }));
   const guessMs = frameMs + TURNAROUND_MS;
   const ackDelaysMs = neighbours.ackDelaysMs;
   /** For all neighbours together. Learnt, because boards differ widely in how fast they interpret. */
-  let ackDelayMs = kept ? kept[0] : guessMs;
+  let ackDelayMs = kept ? kept.ackDelayMs : guessMs;
 
   function wait(delayMs: number, next: () => void): void {
     clock.cancel(timer);
@@ -171,7 +171,7 @@ export function createSendQueue(
       const tookMs = Math.min(clock.now() - sentAtMs, 4 * ackDelayMs);
       const knownMs = ackDelaysMs[slot];
       // A timer keeps a fast node awake until a slow one that overheard its frame has had time to call.
-      if (context.settings.searchMs && tookMs < SHORTEST_ACK_DELAY_MS)
+      if (context.settings.sleeps && tookMs < SHORTEST_ACK_DELAY_MS)
         clock.after(SHORTEST_ACK_DELAY_MS - tookMs, () => {});
       if (attempts === 1) ackDelaysMs[slot] = ((knownMs || tookMs) + tookMs) >> 1;
       // It may be a late answer to the attempt before, from a slower board under the same id: measure afresh.

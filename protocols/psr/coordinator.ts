@@ -52,6 +52,8 @@ export function createPsrCoordinator(context: Context, link: Link, onMessage: Me
     context,
     link,
     {
+      isCoordinator: true,
+      isSleeper: false,
       canRelay: () => true,
       nextHop: nothing,
       advert: ownAdvert,

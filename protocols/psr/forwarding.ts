@@ -7,8 +7,10 @@ import { traced } from '../trace.ts';
 import { createMailbox, type Packet } from './mailbox.ts';
 import {
   DEST_AT,
+  goesDown,
   HOP_LIMIT,
   HOPS_MASK,
+  isAdvert,
   MAIL_WAITS,
   MESSAGE_AT,
   MSG_DOWNWARD,
@@ -34,6 +36,8 @@ const HURRIED_PAUSE = 6;
 
 /** What forwarding needs of routing. */
 export interface Routes {
+  isCoordinator: boolean;
+  isSleeper: boolean;
   /** Whether this node's advert offers a route. */
   canRelay(): boolean;
   /** The next hop towards the coordinator, or 0 while packets must wait. */
@@ -52,6 +56,11 @@ export interface Routes {
   onMail?(isComing: boolean): void;
   /** At the coordinator: the way down to `id` is unknown or broken. */
   seek?(id: number): void;
+}
+
+interface HeldPacket {
+  base64: string;
+  bornAtMs: number;
 }
 
 export interface Forwarding {
@@ -89,14 +98,14 @@ export function createForwarding(
 
   function enqueue(payload: Uint8Array, bornAtMs: number, onLeft?: () => void): boolean {
     const packet = { to: 0, payload, bornAtMs, refusals: 0, onLeft, done: onDone };
-    const isDownward = payload[0] >= MSG_DOWNWARD;
+    const isDownward = goesDown(payload);
     if (isDownward && mailbox.take(packet)) return true;
     // Lost acknowledgements make copies at every hop, which would feed the congestion that lost them.
     if (!onLeft && packets.some((held) => held.payload.join() === payload.join())) return true;
     const hasRoom = packets.length < MAX_PACKETS;
     if (!hasRoom) context.counters.drops++;
     // A sleeper's own record leaves the queue at each sleep, and would never reach the front.
-    else if (onLeft && routes.onMail) packets.splice(busy ? 1 : 0, 0, packet);
+    else if (onLeft && routes.isSleeper) packets.splice(busy ? 1 : 0, 0, packet);
     else packets.push(packet);
     resume();
     return hasRoom;
@@ -116,7 +125,7 @@ export function createForwarding(
     if (packet.onLeft) clock.after(0, packet.onLeft);
     packet.onLeft = undefined;
     release(packet);
-    if (routes.seek) routes.seek(destination);
+    if (routes.isCoordinator) routes.seek!(destination);
     else enqueue(new Uint8Array([MSG_UNREACHABLE, id, destination]), clock.now());
     resume();
   }
@@ -137,7 +146,7 @@ export function createForwarding(
 
   function onDone(acknowledged: boolean): void {
     const packet = packets[0];
-    const isDownward = packet.payload[0] >= MSG_DOWNWARD;
+    const isDownward = goesDown(packet.payload);
     busy = false;
     if (!acknowledged) {
       // The link layer says when a neighbour is gone; until then it is worth more attempts.
@@ -158,18 +167,18 @@ export function createForwarding(
     let packet = packets[0];
     if (busy || !packet) return;
     // Packets going up may have to wait long for a route, a sleeping relay or room.
-    if (packet.payload[0] < MSG_DOWNWARD && (packet.refusals || !routes.nextHop())) {
-      packet = packets.find((held) => held.payload[0] >= MSG_DOWNWARD) || packet;
+    if (!goesDown(packet.payload) && (packet.refusals || !routes.nextHop())) {
+      packet = packets.find((held) => goesDown(held.payload)) || packet;
       remove(packets, packet);
       packets.unshift(packet);
     }
-    const isDownward = packet.payload[0] >= MSG_DOWNWARD;
+    const isDownward = goesDown(packet.payload);
     packet.to = isDownward ? childTowards[packet.payload[DEST_AT]] : routes.nextHop();
     if (packet.to) {
       busy = true;
       // Someone may be waiting for a light.
       if (isDownward) packet.retriesAtOnce = true;
-      if (isDownward ? packet.isMail && mailbox.countFor(packet.to) > 1 : routes.onMail)
+      if (isDownward ? packet.isMail && mailbox.countFor(packet.to) > 1 : routes.isSleeper)
         packet.payload[0] |= SLEEPY;
       else packet.payload[0] &= ~SLEEPY;
       if (!link.send(packet)) pause(0);
@@ -178,7 +187,7 @@ export function createForwarding(
 
   function relay(payload: Uint8Array, bornAtMs: number): void {
     // A packet from one node to another turns round at the coordinator.
-    if (routes.seek) payload[0] = MSG_DOWNWARD;
+    if (routes.isCoordinator) payload[0] = MSG_DOWNWARD;
     if ((++payload[0] & HOPS_MASK) >= HOP_LIMIT) context.counters.drops++;
     else enqueue(traced(payload, MESSAGE_AT, id), bornAtMs);
   }
@@ -191,7 +200,7 @@ export function createForwarding(
     if (!neighbours.acks[slot]) neighbours.acknowledged(slot);
     mailbox.noteChild(child, childSleeps);
     // A frame on the air would keep the child from going back to sleep.
-    if (childSleeps && !busy && !routes.onMail && !mailbox.countFor(child)) holdFor(1);
+    if (childSleeps && !busy && !routes.isSleeper && !mailbox.countFor(child)) holdFor(1);
     for (const packet of mailbox.mail) {
       const isDue = childTowards[packet.payload[DEST_AT]] === child && !packets.includes(packet);
       if (isDue && packets.length < MAX_PACKETS) packets.splice(busy ? 1 : 0, 0, packet);
@@ -206,13 +215,13 @@ export function createForwarding(
     // The acknowledgement told the sender to keep the packet if there was no room or no way up.
     const isTaken = hasRoomFor(neighbours.ids[slot]) && (type === MSG_DOWNWARD || routes.canRelay());
     if (type !== MSG_DOWNWARD) onUpward(slot, payload[SOURCE_AT], sleepy);
-    else if (routes.onMail) routes.onMail(!!sleepy);
+    else if (routes.isSleeper) routes.onMail!(!!sleepy);
     if (isTaken) accept(type, payload, bornAtMs);
     resume();
   }
 
   function accept(type: number, payload: Uint8Array, bornAtMs: number): void {
-    if (type === MSG_UNREACHABLE && routes.seek) routes.seek(payload[DEST_AT]);
+    if (type === MSG_UNREACHABLE && routes.isCoordinator) routes.seek!(payload[DEST_AT]);
     else if (type === MSG_UNREACHABLE || payload[DEST_AT] !== id) relay(payload, bornAtMs);
     else if (payload.length > MESSAGE_AT)
       onMessage(payload[SOURCE_AT], payload.subarray(MESSAGE_AT), bornAtMs);
@@ -220,12 +229,12 @@ export function createForwarding(
 
   link.attach({
     onPayload(slot, payload) {
-      if (payload[0] < MSG_SENSOR_VAL) routes.onAdvert(slot, payload);
+      if (isAdvert(payload)) routes.onAdvert(slot, payload);
       else if (payload.length >= MESSAGE_AT + AGE_BYTES) onPacket(slot, payload);
       else context.counters.rejected++;
     },
     onStranger(from, payload) {
-      if (payload[0] < MSG_SENSOR_VAL) routes.onStrangersAdvert(from, payload);
+      if (isAdvert(payload)) routes.onStrangersAdvert(from, payload);
       else link.challenge(from);
     },
     onOverheard: routes.onOverheard,
@@ -234,20 +243,24 @@ export function createForwarding(
       routes.advert((hasRoomFor(to) ? 0 : QUEUE_FULL) | (mailbox.countFor(to) ? MAIL_WAITS : 0)),
     onAck(slot, advert) {
       lastAck = advert;
-      if (advert[0] & MAIL_WAITS && routes.onMail) routes.onMail(true);
+      if (advert[0] & MAIL_WAITS && routes.isSleeper) routes.onMail!(true);
       routes.onAdvert(slot, advert);
     },
   });
 
   // A record waits in the outbox instead, which is told when it has left.
-  const kept = context.retain([childTowards], () =>
-    mailbox.mail
+  context.keepTables({ childTowards });
+  const kept = context.keep((): { held: HeldPacket[] } => ({
+    held: mailbox.mail
       .concat(packets.filter((packet) => !packet.onLeft && !packet.isMail))
-      .map((packet): [string, number] => [context.hal.system.toBase64(packet.payload), packet.bornAtMs]),
-  );
-  if (kept && kept.length)
+      .map((packet) => ({ base64: context.hal.system.toBase64(packet.payload), bornAtMs: packet.bornAtMs })),
+  }));
+  const heldOverSleep = kept ? kept.held : [];
+  if (heldOverSleep.length)
     clock.after(0, () =>
-      kept.forEach((packet) => enqueue(context.hal.system.fromBase64(packet[0]), packet[1])),
+      heldOverSleep
+        .splice(0)
+        .forEach((packet) => enqueue(context.hal.system.fromBase64(packet.base64), packet.bornAtMs)),
     );
 
   return {
@@ -258,7 +271,7 @@ export function createForwarding(
     },
     send: (destination, message, bornAtMs, onLeft) =>
       enqueue(
-        join([routes.seek ? MSG_DOWNWARD : MSG_SENSOR_VAL, id, destination], message),
+        join([routes.isCoordinator ? MSG_DOWNWARD : MSG_SENSOR_VAL, id, destination], message),
         bornAtMs,
         onLeft,
       ),

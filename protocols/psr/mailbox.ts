@@ -28,7 +28,7 @@ export function createMailbox(context: Context, childTowards: Uint8Array): Mailb
   const mail: Packet[] = [];
   /** A bit for each id. */
   const sleepers = new Uint8Array(32);
-  context.retain([sleepers]);
+  context.keepTables({ sleepers });
 
   const sleeps = (child: number): boolean => !!((sleepers[child >> 3] >> (child & 7)) & 1);
 

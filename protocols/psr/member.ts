@@ -1,4 +1,4 @@
-import type { Context } from '../context.ts';
+import type { Context, Kept } from '../context.ts';
 import { BROADCAST } from '../link/frame.ts';
 import type { Link } from '../link/link.ts';
 import { POOR } from '../link/neighbours.ts';
@@ -7,12 +7,13 @@ import { BATTERY, FIXED } from '../settings.ts';
 import { createForwarding } from './forwarding.ts';
 import { MSG_SPL_BROADCAST, QUEUE_FULL, ROUND_AT, WANTED_AT } from './packets.ts';
 import { createProber } from './prober.ts';
-import { NO_ROUTE, offeredRank, RANK_WEAKEST_SHIFT, withoutSchedule } from './ranking.ts';
+import { NO_ROUTE, offeredRank, weakestOf, withoutSchedule } from './ranking.ts';
 import { createRoutingTable, type RoutingTable } from './routing-table.ts';
 import { createSpecialReply } from './special-reply.ts';
 
 /** A new next hop may be this many rounds behind the last one. Further back is a replaced coordinator. */
 const ROUNDS_OF_LAG = 2;
+const NO_ROUND_YET = -1;
 // In exchanges.
 /** From the first route after boot: the time that a stronger supply gets to show itself. */
 const JOINING_TIME = 96;
@@ -27,14 +28,15 @@ const FOLLOW_UP_GAP = 13;
 const FOLLOW_UP_SPREAD = 2;
 
 /** What differs between a node that always listens and one that sleeps. */
-export interface Habits {
+export interface MemberRole {
+  isSleeper: boolean;
   offerLifetimeMs: number;
   /** In exchanges. */
   widestProbeWindow: number;
   /** The route may have changed. It has weakened if it is lost or has a weaker supply on it. */
   onRouteChange(hasWeakened: boolean): void;
   /** Whether a node without a route may now ask one that it has overheard. */
-  mayAccost(): boolean;
+  mayAskOverheard(): boolean;
   onRound?(isFirst: boolean): void;
   canRelay?(): boolean;
   /** Turns the routing table's advert into the one that is sent. */
@@ -72,18 +74,18 @@ export function createMember(
   context: Context,
   link: Link,
   onMessage: MessageHandler,
-  habits: Habits,
+  role: MemberRole,
 ): Member {
   const clock = context.hal.clock;
   const settings = context.settings;
   const neighbours = link.neighbours;
-  const table = createRoutingTable(context, link, habits.offerLifetimeMs);
-  const prober = createProber(context, link, table, habits.widestProbeWindow, () => checkRoute());
-  const saved = context.retain([], (): number[] => [round, sleepingParent]) || [-1, 0];
-  let round = saved[0];
-  let sleepingParent = saved[1];
+  const table = createRoutingTable(context, link, role.offerLifetimeMs);
+  const prober = createProber(context, link, table, role.widestProbeWindow, () => checkRoute());
+  const kept = context.keep((): Kept<'round' | 'sleepingParent'> => ({ round, sleepingParent }));
+  let round = kept ? kept.round : NO_ROUND_YET;
+  let sleepingParent = kept ? kept.sleepingParent : 0;
   let parentAwakeUntilMs = 0;
-  let lastWeakest = table.rank >> RANK_WEAKEST_SHIFT;
+  let lastWeakest = weakestOf(table.rank);
   let joiningTimer = 0;
   let asksLeft = 0;
   /** A burst's first frame. A slow board could not seal it before a fast one had gone back to sleep. */
@@ -95,7 +97,7 @@ export function createMember(
 
   function ownAdvert(firstByte: number): Uint8Array {
     table.advert[0] = firstByte | settings.supply;
-    return habits.decorate ? habits.decorate(table.advert) : table.advert;
+    return role.decorate ? role.decorate(table.advert) : table.advert;
   }
 
   /** Waits for `exchanges`, and at random for up to `spread` more. */
@@ -146,7 +148,7 @@ export function createMember(
   }
 
   function onRound(): void {
-    const isFirst = round < 0;
+    const isFirst = round === NO_ROUND_YET;
     const ahead = (table.advert[ROUND_AT] - round) & 255;
     if (!isFirst && (!ahead || ahead > 255 - ROUNDS_OF_LAG)) return;
     if (isFirst && lastWeakest > FIXED)
@@ -154,18 +156,18 @@ export function createMember(
     round = table.advert[ROUND_AT];
     // An empty packet is enough to show the way down.
     if (table.advert[WANTED_AT] === settings.id) forwarding.send(settings.coordinator, [], clock.now());
-    if (habits.onRound) habits.onRound(isFirst);
+    if (role.onRound) role.onRound(isFirst);
   }
 
   /** When the route is lost or has become weaker, the spares are tried at once. */
   function checkRoute(): void {
     table.expire();
-    const weakest = table.rank >> RANK_WEAKEST_SHIFT;
+    const weakest = weakestOf(table.rank);
     const before = lastWeakest;
     lastWeakest = weakest;
     if (weakest === before) return;
     if (joiningTimer && weakest <= FIXED) endJoining();
-    habits.onRouteChange(weakest > before);
+    role.onRouteChange(weakest > before);
     if (weakest > before) prober.explore(true);
   }
 
@@ -173,7 +175,7 @@ export function createMember(
     sleepingParent = whole === advert ? 0 : table.parent;
     if (table.advert[ROUND_AT] !== round) onRound();
     if (!sleepingParent) return;
-    if (habits.onSchedule) habits.onSchedule(whole.subarray(advert.length));
+    if (role.onSchedule) role.onSchedule(whole.subarray(advert.length));
     // A relay that is full may be waiting for a meeting of its own, and must not be kept awake.
     if (advert[0] & QUEUE_FULL) parentAwakeUntilMs = 0;
     else sendToSleeper();
@@ -184,12 +186,14 @@ export function createMember(
     checkRoute();
   }
 
-  const answer = createSpecialReply(context, link, ownAdvert, habits.onReplied);
+  const answer = createSpecialReply(context, link, ownAdvert, role.onReplied);
   const forwarding = createForwarding(
     context,
     link,
     {
-      canRelay: () => !!table.parent && (!habits.canRelay || habits.canRelay()),
+      isCoordinator: false,
+      isSleeper: role.isSleeper,
+      canRelay: () => !!table.parent && (!role.canRelay || role.canRelay()),
       nextHop: () => (table.parent === sleepingParent && clock.now() > parentAwakeUntilMs ? 0 : nextHop()),
       advert: ownAdvert,
       onAdvert(slot, whole) {
@@ -216,7 +220,7 @@ export function createMember(
       onChild(slot) {
         if (neighbours.ids[slot] === table.parent) dropParent();
         table.noteOffer(slot, NO_ROUTE);
-        if (habits.onChild) habits.onChild();
+        if (role.onChild) role.onChild();
       },
       onFailure() {
         // Silence from a sleeping relay says nothing about the link.
@@ -225,17 +229,17 @@ export function createMember(
       },
       onOverheard(from) {
         if (from === sleepingParent) {
-          if (habits.onGlimpse) habits.onGlimpse();
+          if (role.onGlimpse) role.onGlimpse();
           sendToSleeper();
         }
         // Behind a sleeping relay, a full next hop has room only while that relay is awake.
         if (from === table.parent && lastWeakest >= BATTERY) forwarding.hurry();
-        if (table.parent || asksLeft || !habits.mayAccost()) return;
+        if (table.parent || asksLeft || !role.mayAskOverheard()) return;
         asksLeft = ASKS_IN_A_BURST;
         broadcast(MSG_SPL_BROADCAST);
         followUp(FOLLOW_UPS);
       },
-      onMail: habits.onMail,
+      onMail: role.onMail,
       parentSleeps,
     },
     onMessage,

@@ -4,7 +4,7 @@ import type { MessageHandler, Router } from '../router.ts';
 import { BATTERY } from '../settings.ts';
 import { createMember } from './member.ts';
 import { MSG_INIT_BRDCST, MSG_SPL_BROADCAST } from './packets.ts';
-import { RANK_WEAKEST_SHIFT } from './ranking.ts';
+import { weakestOf } from './ranking.ts';
 import { roundIntervalMs } from './timing.ts';
 
 const ROUNDS_TO_EXPIRE = 3.5;
@@ -20,13 +20,13 @@ export function createPsrNode(context: Context, link: Link, onMessage: MessageHa
   const roundMs = roundIntervalMs(context);
   let rebroadcastTimer = 0;
   let askTimer = 0;
-  let accostAtMs = 0;
+  let askOverheardAtMs = 0;
 
   /** The special broadcast, at growing intervals until there is a usable powered route. */
   function askWithin(windowMs: number): void {
     clock.cancel(askTimer);
     askTimer = clock.after(windowMs / 2 + random.below(windowMs / 2), () => {
-      if (member.table.rank >> RANK_WEAKEST_SHIFT < BATTERY && member.nextHop()) return;
+      if (weakestOf(member.table.rank) < BATTERY && member.nextHop()) return;
       member.broadcast(MSG_SPL_BROADCAST);
       askWithin(Math.min(2 * windowMs, member.table.parent ? 6 * roundMs : roundMs / 2));
     });
@@ -34,17 +34,18 @@ export function createPsrNode(context: Context, link: Link, onMessage: MessageHa
 
   function startAsking(): void {
     // Neighbours that are awake answer ordinary asks, so they get their turn first.
-    accostAtMs = clock.now() + roundMs / 4;
+    askOverheardAtMs = clock.now() + roundMs / 4;
     askWithin(FIRST_ASK_WINDOW * link.exchangeMs());
   }
 
   const member = createMember(context, link, onMessage, {
+    isSleeper: false,
     offerLifetimeMs: ROUNDS_TO_EXPIRE * roundMs,
     widestProbeWindow: WIDEST_PROBE_WINDOW,
     onRouteChange: (hasWeakened) => hasWeakened && startAsking(),
-    mayAccost() {
-      if (clock.now() < accostAtMs) return false;
-      accostAtMs = clock.now() + roundMs / 4;
+    mayAskOverheard() {
+      if (clock.now() < askOverheardAtMs) return false;
+      askOverheardAtMs = clock.now() + roundMs / 4;
       return true;
     },
     onRound(isFirst) {

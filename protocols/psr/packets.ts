@@ -18,6 +18,8 @@ export const WANTED_AT = 4;
 export const PATH_AT = 5;
 /** In the metric's first byte: the advert ends in the time to its sender's next window (2) and its period (2). */
 export const SCHEDULED = 0x80;
+export const UNTIL_WINDOW_AT = 0;
+export const PERIOD_AT = 2;
 export const SCHEDULE_BYTES = 4;
 export const SCHEDULE_STEP_MS = 10;
 
@@ -45,3 +47,6 @@ export const MESSAGE_AT = 3;
 export const MAX_ROUTE_HOPS = 16;
 /** Leaves a packet room for detours while routes change. */
 export const HOP_LIMIT = 24;
+
+export const isAdvert = (payload: Uint8Array): boolean => payload[0] < MSG_SENSOR_VAL;
+export const goesDown = (payload: Uint8Array): boolean => payload[0] >= MSG_DOWNWARD;

@@ -20,6 +20,9 @@ export const RANK_PRIORITY_SHIFT = 13;
 export const NO_ROUTE = 0xfffff;
 const POOR_BATTERY_COST = 16 * COST_PER_TRANSMISSION;
 
+export const weakestOf = (rank: number): number => rank >> RANK_WEAKEST_SHIFT;
+export const priorityOf = (rank: number): number => (rank >> RANK_PRIORITY_SHIFT) & PRIORITY_MASK;
+
 /** The same array, if it has no schedule. */
 export function withoutSchedule(advert: Uint8Array): Uint8Array {
   return advert[METRIC_AT] & SCHEDULED ? advert.subarray(0, advert.length - SCHEDULE_BYTES) : advert;

@@ -1,17 +1,10 @@
 import { join } from '../bytes.ts';
-import type { Context } from '../context.ts';
+import type { Context, Kept } from '../context.ts';
 import type { Link } from '../link/link.ts';
 import { USABLE } from '../link/neighbours.ts';
 import { BATTERY } from '../settings.ts';
 import { COST_PER_TRANSMISSION, PATH_AT, ROUND_AT, WANTED_AT } from './packets.ts';
-import {
-  metricOf,
-  NO_ROUTE,
-  offeredRank,
-  RANK_PRIORITY_SHIFT,
-  RANK_WEAKEST_SHIFT,
-  rankOver,
-} from './ranking.ts';
+import { metricOf, NO_ROUTE, offeredRank, priorityOf, rankOver, weakestOf } from './ranking.ts';
 
 /** A route must be better by more than this to be worth a change: three quarters of a transmission. */
 const SWITCH_MARGIN = 6;
@@ -41,13 +34,18 @@ export interface RoutingTable {
   forgive(): void;
 }
 
+type KeptRoute = Kept<'parent' | 'rank'> & { advert: string };
+
 export function createRoutingTable(context: Context, link: Link, lifetimeMs: number): RoutingTable {
   const settings = context.settings;
   const neighbours = link.neighbours;
   const offers = new Uint32Array(neighbours.ids.length).fill(NO_ROUTE);
-  const kept = context.retain([offers], (): number[] =>
-    [table.parent, table.rank].concat(([] as number[]).slice.call(table.advert)),
-  ) || [0, NO_ROUTE, 0];
+  context.keepTables({ offers });
+  const kept = context.keep((): KeptRoute => ({
+    parent: table.parent,
+    rank: table.rank,
+    advert: context.hal.system.toBase64(table.advert),
+  }));
   let hasSpare = false;
 
   const isLive = (slot: number): boolean =>
@@ -69,9 +67,9 @@ export function createRoutingTable(context: Context, link: Link, lifetimeMs: num
   }
 
   const table: RoutingTable = {
-    parent: (neighbours.pinned = kept[0]),
-    rank: kept[1],
-    advert: new Uint8Array(kept.slice(2)),
+    parent: (neighbours.pinned = kept ? kept.parent : 0),
+    rank: kept ? kept.rank : NO_ROUTE,
+    advert: kept ? context.hal.system.fromBase64(kept.advert) : new Uint8Array(1),
     update(slot, advert) {
       const id = neighbours.ids[slot];
       const offered = (offers[slot] = offeredRank(advert, settings.id));
@@ -84,7 +82,7 @@ export function createRoutingTable(context: Context, link: Link, lifetimeMs: num
     },
     isPromising: (offered, asSpare) =>
       offered + COST_PER_TRANSMISSION + SWITCH_MARGIN < table.rank ||
-      (asSpare && !hasSpare && offered >> RANK_WEAKEST_SHIFT < BATTERY),
+      (asSpare && !hasSpare && weakestOf(offered) < BATTERY),
     nextToProbe() {
       let best = -1;
       let bestRank = NO_ROUTE;
@@ -93,13 +91,13 @@ export function createRoutingTable(context: Context, link: Link, lifetimeMs: num
         const unanswered = neighbours.acks[slot] ? 0 : neighbours.misses[slot];
         if (
           id === table.parent ||
-          unanswered > (table.parent || settings.searchMs ? 0 : LAST_RESORT_PROBES) ||
+          unanswered > (table.parent || settings.sleeps ? 0 : LAST_RESORT_PROBES) ||
           !isLive(slot)
         )
           return;
         const rank = unanswered ? NO_ROUTE - 256 + unanswered : rankOver(neighbours, slot, offers[slot]);
         const grade = neighbours.grades[slot];
-        if (grade === USABLE && rank >> RANK_WEAKEST_SHIFT < BATTERY) hasSpare = true;
+        if (grade === USABLE && weakestOf(rank) < BATTERY) hasSpare = true;
         if (rank < bestRank && (!grade || rank + SWITCH_MARGIN < table.rank)) {
           best = slot;
           bestRank = rank;
@@ -109,8 +107,7 @@ export function createRoutingTable(context: Context, link: Link, lifetimeMs: num
     },
     forgive() {
       offers.forEach((offer, slot) => {
-        if (!neighbours.acks[slot] && ((offer >> RANK_PRIORITY_SHIFT) & 3) !== BATTERY)
-          neighbours.misses[slot] = 0;
+        if (!neighbours.acks[slot] && priorityOf(offer) !== BATTERY) neighbours.misses[slot] = 0;
       });
     },
     expire() {

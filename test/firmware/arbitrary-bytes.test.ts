@@ -2,7 +2,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { FROM_NODE } from '../../firmware/host-bodies.ts';
 import { decodeLine, encodeLine } from '../../firmware/serial-line.ts';
-import { manageSleep, SLEEP_FILE } from '../../firmware/sleep.ts';
+import { manageSleep } from '../../firmware/sleep.ts';
+import { SLEEP_FILE } from '../../firmware/snapshot.ts';
 import { createContext } from '../../protocols/context.ts';
 import { openMemory } from '../../protocols/memory.ts';
 import { checksum } from '../../tools/checksum.ts';
@@ -62,7 +63,7 @@ test('a node that wakes to a snapshot of arbitrary bytes starts afresh', () => {
     const node = createContext(hal, {}, openMemory(hal));
     manageSleep(node);
     expect(node.hasSlept).toBeFalsy();
-    expect(node.retain([])).toBeUndefined();
+    expect(node.keep(() => ({}))).toBeUndefined();
   });
   fc.assert(property, SEEDED);
 });

@@ -1,5 +1,5 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { SLEEP_FILE } from '../../firmware/sleep.ts';
+import { SLEEP_FILE } from '../../firmware/snapshot.ts';
 import { parseNetwork } from '../../tools/network/load.ts';
 import { simulate, Simulation } from '../../tools/sim/simulation.ts';
 import { checkNonces } from '../campaign/checks.ts';

@@ -1,6 +1,7 @@
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping';
 import type { Expression, Node, Program } from 'estree';
 import { minify as terser, type MinifyOptions } from 'terser';
+import { inlineAccessors } from './accessors.ts';
 import { inlineConstants } from './constants.ts';
 import { API_PROPERTIES, GLOBALS } from './espruino-api.ts';
 import { flatten } from './flatten.ts';
@@ -119,7 +120,7 @@ export async function minify(
 ): Promise<MappedScript> {
   const renamed = ownProperties(source, kept);
   inlineConstants(source);
-  const tree = indexTree(flatten(source));
+  const tree = indexTree(flatten(indexTree(inlineAccessors(source))));
   reshapeFunctions(tree);
   // Uses can be counted only once the dead ones are gone.
   const pruned = await compress(linked, tree.program, false);

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { createBindings } from '../../firmware/bindings.ts';
 import { runCoordinator } from '../../firmware/coordinator.ts';
+import { withRetain } from '../../firmware/devices/custom/driver.ts';
 import { DEVICE_TYPES, type DeviceTypeName } from '../../firmware/devices/index.ts';
 import { runEndNode } from '../../firmware/end-node.ts';
 import type { DeviceDriver, Firmware } from '../../firmware/firmware.ts';
@@ -25,6 +26,7 @@ const BUSES = {
 const COORDINATOR_ROLE: Part<Firmware['role']> = [runCoordinator, 'firmware/coordinator.ts'];
 const END_NODE_ROLE: Part<Firmware['role']> = [runEndNode, 'firmware/end-node.ts'];
 const BINDINGS: Part<Firmware['bindings']> = [createBindings, 'firmware/bindings.ts'];
+const WITH_RETAIN: Part<unknown> = [withRetain, 'firmware/devices/custom/driver.ts'];
 const SLEEP: Part<Firmware['sleep']> = [manageSleep, 'firmware/sleep.ts'];
 
 interface Parts {
@@ -62,7 +64,7 @@ export function firmwareFor(
   return {
     role: role[0],
     router: router[0],
-    drivers: driverKeys(node).map((key) => builtIn(key)?.[0] ?? customDrivers!.get(key)!),
+    drivers: driverKeys(node).map((key) => builtIn(key)?.[0] ?? withRetain(customDrivers!.get(key)!)),
     bindings: bindings?.[0],
     sleep: sleep?.[0],
   };
@@ -71,17 +73,17 @@ export function firmwareFor(
 /** The module that a node's bundle starts from. Nodes with the same text share a bundle. */
 export function entrySource(network: Network, node: NetworkNode): string {
   const { role, router, bindings, sleep } = partsFor(network, node);
-  const lines: string[] = [];
+  const lines = new Set<string>();
 
   function use([{ name }, source]: Part<unknown>): string {
-    lines.push(`import { ${name} } from ${JSON.stringify(join(packageRoot, source))};`);
+    lines.add(`import { ${name} } from ${JSON.stringify(join(packageRoot, source))};`);
     return name;
   }
 
   const drivers = driverKeys(node).map((key, index) => {
     const part = builtIn(key);
-    if (!part) lines.push(`import custom${index} from ${JSON.stringify(key)};`);
-    return part ? use(part) : `custom${index}`;
+    if (!part) lines.add(`import custom${index} from ${JSON.stringify(key)};`);
+    return part ? use(part) : `${use(WITH_RETAIN)}(custom${index})`;
   });
   const fields = [`role: ${use(role)}`, `router: ${use(router)}`, `drivers: [${drivers.join(', ')}]`];
   if (sleep) fields.push(`sleep: ${use(sleep)}`);

@@ -1,3 +1,4 @@
+import { TOGGLE } from '../../firmware/commands/handler.ts';
 import {
   ANY_VALUE,
   type BindingSettings,
@@ -6,7 +7,7 @@ import {
   SETTINGS_VERSION,
 } from '../../firmware/settings.ts';
 import { toCheckedText } from '../../protocols/checked-text.ts';
-import { CHANNELS_PER_PART, TOGGLE } from '../../protocols/delivery/messages.ts';
+import { CHANNELS_PER_PART } from '../../protocols/delivery/record.ts';
 import { PROTOCOL_TYPES } from '../../protocols/index.ts';
 import {
   COUNTER_FLOOR_FILE,

@@ -1,7 +1,12 @@
-// The options that `sim` and `compare` share.
+// The options that the commands with virtual boards share.
+import { existsSync } from 'node:fs';
 import { InvalidArgumentError, Option } from 'commander';
+import { type BuiltBoards, readBuiltBoards } from '../build/built-boards.ts';
+import { keyPathOf, loadOrCreateKey } from '../network/key-file.ts';
+import type { Network } from '../network/model.ts';
 import { DURATION_FORM, readDuration } from '../network/text/duration.ts';
 import { ENGINE_NAMES } from '../sim/engine-names.ts';
+import { UserError } from '../user-error.ts';
 
 const DAY_MS = 24 * 3_600_000;
 /** Well within what whole microseconds in a double can count. */
@@ -24,4 +29,22 @@ export function durationOption(byDefault: string): Option {
 
 export function engineOption(): Option {
   return new Option('--engine <name>', 'what runs the firmware').choices(ENGINE_NAMES).default('mock');
+}
+
+export const BOARDS_OPTION = [
+  '--boards <folder>',
+  'start each node that has a subfolder there on those files from "build"',
+] as const;
+
+export function boardsFrom(
+  folder: string | undefined,
+  network: Network,
+  networkPath: string,
+): BuiltBoards | undefined {
+  if (folder === undefined) return undefined;
+  if (!existsSync(keyPathOf(networkPath)))
+    throw new UserError(
+      `--boards needs ${keyPathOf(networkPath)}, the key file that the boards were built with.`,
+    );
+  return readBuiltBoards(folder, network, loadOrCreateKey(networkPath).key);
 }

@@ -1,11 +1,18 @@
 // What can be typed while `up --virtual` runs.
-import { lifetimeFor, LONGEST_INTERVAL_SECONDS, type NodeCommand } from '../host-link/commands.ts';
+import {
+  COMMANDS,
+  LONGEST_INTERVAL_SECONDS,
+  type NodeCommand,
+  PLAIN_COMMANDS,
+  type PlainCommandName,
+} from '../../firmware/commands/manifest.ts';
+import { lifetimeFor } from '../network/command-lifetime.ts';
 import { isActiveLow } from '../network/device.ts';
-import { DURATION_FORM, readDuration } from '../network/text/duration.ts';
 import { type Action, OUTPUT_VALUES, PRESS_MS } from '../network/events.ts';
+import { nodeFinder } from '../network/file/nodes.ts';
 import { findDevice, listDevices, type NamedDevice } from '../network/find-device.ts';
 import type { Network } from '../network/model.ts';
-import { nodeFinder } from '../network/file/nodes.ts';
+import { DURATION_FORM, readDuration } from '../network/text/duration.ts';
 import { fold, quote, suggestion } from '../network/text/problems.ts';
 import { namesOf } from '../network/text/values.ts';
 import { UserError } from '../user-error.ts';
@@ -32,8 +39,12 @@ function toNode(network: Network, reference: string, command: NodeCommand): Acti
   return { kind: 'command', node, command, lifetimeSeconds: lifetimeFor(network, node) };
 }
 
-function plain(type: 'ping' | 'readNow' | 'reboot', purpose: string): Verb {
-  return { operands: ['NODE'], purpose, parse: (network, target) => toNode(network, target, { type }) };
+function plain(type: PlainCommandName): [string, Verb] {
+  const { verb, purpose } = COMMANDS[type];
+  return [
+    verb,
+    { operands: ['NODE'], purpose, parse: (network, target) => toNode(network, target, { type }) },
+  ];
 }
 
 function moveContact(isOpen: boolean): Verb {
@@ -49,9 +60,9 @@ function moveContact(isOpen: boolean): Verb {
 }
 
 const VERBS: Record<string, Verb> = {
-  set: {
+  [COMMANDS.setOutput.verb]: {
     operands: ['NODE.OUTPUT', 'on|off|toggle'],
-    purpose: 'switch an output',
+    purpose: COMMANDS.setOutput.purpose,
     parse(network, target, word) {
       const state = namesOf(OUTPUT_VALUES).find((choice) => choice === fold(word));
       if (!state) refuse(`${quote(word)} is no state for an output. Type on, off or toggle.`);
@@ -59,11 +70,9 @@ const VERBS: Record<string, Verb> = {
       return toNode(network, `${node.id}`, { type: 'setOutput', channel, value: OUTPUT_VALUES[state] });
     },
   },
-  ping: plain('ping', 'show the path that its answer takes'),
-  read: plain('readNow', 'take a reading now'),
-  interval: {
+  [COMMANDS.setInterval.verb]: {
     operands: ['NODE', 'DURATION'],
-    purpose: 'change the time between readings, as in 30s',
+    purpose: COMMANDS.setInterval.purpose,
     parse(network, target, word) {
       const seconds = Math.round((readDuration(word) ?? 0) / 1000);
       if (seconds < 1 || seconds > LONGEST_INTERVAL_SECONDS)
@@ -71,7 +80,7 @@ const VERBS: Record<string, Verb> = {
       return toNode(network, target, { type: 'setInterval', seconds });
     },
   },
-  reboot: plain('reboot', 'restart a node'),
+  ...Object.fromEntries(PLAIN_COMMANDS.map(plain)),
   press: {
     operands: ['NODE.BUTTON'],
     purpose: 'press a virtual button',

@@ -10,6 +10,8 @@ async function up(networkPath: string, options: UpOptions): Promise<void> {
   if (options.virtual && options.port !== undefined)
     throw new UserError('Virtual boards have no port. Give either --virtual or --port.');
   if (!options.virtual && options.speed) throw new UserError('Only virtual time has a speed. Add --virtual.');
+  if (!options.virtual && options.boards !== undefined)
+    throw new UserError('--boards is for virtual boards. Add --virtual.');
   // Left alone, V8 lets garbage pile up to more than the gateway itself needs.
   if (!options.virtual) setFlagsFromString('--optimize-for-size --semi-space-growth-factor=1');
   const network = loadNetwork(networkPath);

@@ -1,10 +1,10 @@
 // The order of the writes is what makes an upload safe to cut: see docs/flashing.md. No Node API is used here.
 import { type NodeSettings, SETTINGS_FILE } from '../../firmware/settings.ts';
-import { SLEEP_FILE } from '../../firmware/sleep.ts';
+import { SLEEP_FILE } from '../../firmware/snapshot.ts';
 import { COUNTER_FLOOR_FILE } from '../../protocols/link/frame-counter.ts';
 import { storageBytes } from '../build/storage-size.ts';
-import { UserError } from '../user-error.ts';
 import { pause } from '../host-link/console.ts';
+import { UserError } from '../user-error.ts';
 import { type BoardIdentity, checkIdentity, type ExpectedBoard, identify } from './identify.ts';
 import { compact, PADDING_FILE, padToPage, readStats } from './layout.ts';
 import { armLoader, LOADER, LOADER_FILE, PROGRAM_FILE, reserveLoader } from './loader.ts';

@@ -11,7 +11,7 @@ const LEAKY_MICROAMPS = 100;
 /** A relay that must wait for a meeting has room for six packets, and one may be its own. */
 const MOST_BEHIND_A_MEETING = 5;
 
-const relaysOf = ({ route = [] }: Pick<NodeForecast, 'route'>): NetworkNode[] =>
+const batteryRelaysOf = ({ route = [] }: Pick<NodeForecast, 'route'>): NetworkNode[] =>
   route.map(({ to }) => to).filter(({ role }) => role === 'battery');
 
 /** The battery node whose move to mains leaves the fewest batteries relaying, `relay` not among them. */
@@ -27,7 +27,7 @@ function bestToPlugIn(network: Network, relay: NetworkNode, served: NodeForecast
     );
     const left = new Set(
       [...expectedRoutes({ ...network, nodes }).values()].flatMap((route) =>
-        relaysOf({ route }).map(({ id }) => id),
+        batteryRelaysOf({ route }).map(({ id }) => id),
       ),
     );
     return left.has(relay.id) ? Infinity : left.size;

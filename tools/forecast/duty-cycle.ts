@@ -1,7 +1,7 @@
 // Whether the nodes may transmit for as long as their readings need. docs/network-file.md gives the rules.
 import { MAX_FRAME_BYTES } from '../../hal/radio.ts';
 import { airtimeMicros } from '../../hal/radios/airtime.ts';
-import { BODY_AT, CHANNELS_PER_PART } from '../../protocols/delivery/messages.ts';
+import { CHANNELS_PER_PART, RECORD_HEADER_BYTES } from '../../protocols/delivery/record.ts';
 import { PROTOCOL_TYPES } from '../../protocols/index.ts';
 import { AGE_BYTES } from '../../protocols/link/age.ts';
 import { HEADER_BYTES, TAG_BYTES } from '../../protocols/link/frame.ts';
@@ -17,7 +17,7 @@ export const AIRTIME_CURE = 'Lengthen reportEvery, or lower radio.spreadingFacto
 const HOUR_SECONDS = 3600;
 const CHANNEL_BYTES = 2;
 /** Under psr. No other protocol's header is shorter. */
-const EMPTY_RECORD_BYTES = HEADER_BYTES + MESSAGE_AT + BODY_AT + AGE_BYTES + TAG_BYTES;
+const EMPTY_RECORD_BYTES = HEADER_BYTES + MESSAGE_AT + RECORD_HEADER_BYTES + AGE_BYTES + TAG_BYTES;
 /** The rest of the duty cycle is left for control frames and collisions. */
 const SAFE_SHARE_OF_DUTY_CYCLE = 0.5;
 /** With fewer frames an hour to spare, a relay that runs out looks lost, and the search for it uses up the rest. */

@@ -1,5 +1,7 @@
 // What the gateway tells its listeners.
-import type { CommandResult, NodeCommand } from '../host-link/commands.ts';
+import type { NodeCommand } from '../../firmware/commands/manifest.ts';
+import type { Value } from '../host-link/host-messages.ts';
+import type { CommandResult } from '../host-link/commands.ts';
 import type { HostMessage } from '../host-link/host-messages.ts';
 
 export interface ButtonEvent {
@@ -26,6 +28,9 @@ export interface GatewayStatus {
 export interface GatewayEvents {
   /** Something in this node's view has changed. */
   node: [id: number];
+  /** An entity's current value has changed. */
+  state: [node: number, key: string, value: Value];
+  availability: [node: number, isOnline: boolean];
   event: [ButtonEvent];
   /** From the coordinator. A record is stored by now. */
   message: [HostMessage];

@@ -1,9 +1,9 @@
+import type { NodeCommand } from '../../firmware/commands/manifest.ts';
 import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
-import { type CommandResult, encodeCommand, type NodeCommand } from '../host-link/commands.ts';
+import { type CommandResult, orderFor } from '../host-link/commands.ts';
 import type { HostLink } from '../host-link/host-link.ts';
 import { quote } from '../network/text/problems.ts';
 import { UserError } from '../user-error.ts';
-import type { Store, StoredCommand } from './database/store.ts';
 import type { KeyedEntity } from './keys.ts';
 import type { CommandView } from './node-state.ts';
 
@@ -25,6 +25,26 @@ export function outputCommand({ name, device, channel }: KeyedEntity, value: unk
   throw new UserError(`${quote(name)} takes on, off, toggle or 0 to ${highest}, not ${quote(word)}.`);
 }
 
+export interface StoredCommand {
+  node: number;
+  command: NodeCommand;
+  givenAtMs: number;
+  lifetimeSeconds: number;
+  /** 0 until the coordinator has named it. */
+  id: number;
+}
+
+/** Where open commands are written down. */
+export interface CommandRows {
+  entries(): [row: number, StoredCommand][];
+  add(command: StoredCommand): number;
+  put(row: number, command: StoredCommand): void;
+  delete(row: number): void;
+}
+
+/** For a host that never starts again. */
+export const forgetfulRows = (): CommandRows => ({ entries: () => [], add: () => 0, put() {}, delete() {} });
+
 export interface CommandListener {
   /** Without a result, the command has just been given or taken up again. */
   onChange(command: StoredCommand, result?: CommandResult): void;
@@ -42,13 +62,13 @@ export class PendingCommands {
   private inherited: [row: number, StoredCommand][] = [];
 
   constructor(
-    private readonly store: Store,
+    private readonly rows: CommandRows,
     private readonly nowMs: () => number,
     private readonly listener: CommandListener,
   ) {}
 
   load(): void {
-    this.inherited = this.store.commands.entries();
+    this.inherited = this.rows.entries();
     for (const [, stored] of this.inherited) this.begin(stored);
   }
 
@@ -65,8 +85,8 @@ export class PendingCommands {
   give(node: number, command: NodeCommand, lifetimeSeconds: number): Promise<CommandResult> {
     const stored = { node, command, givenAtMs: this.nowMs(), lifetimeSeconds, id: 0 };
     // Throws for bad input, before anything is stored.
-    encodeCommand(node, command, stored.givenAtMs, lifetimeSeconds);
-    const row = this.store.commands.add(stored);
+    orderFor(node, command, stored.givenAtMs, lifetimeSeconds);
+    const row = this.rows.add(stored);
     this.begin(stored);
     return this.send(row, stored);
   }
@@ -94,13 +114,13 @@ export class PendingCommands {
       this.host.command(stored.node, stored.command, done, stored.lifetimeSeconds, {
         id: stored.id,
         ageMs: stored.id ? Math.max(0, this.nowMs() - stored.givenAtMs) : 0,
-        onId: (id) => this.listener.tryWrite(() => this.store.commands.put(row, { ...stored, id })),
+        onId: (id) => this.listener.tryWrite(() => this.rows.put(row, { ...stored, id })),
       });
     });
   }
 
   private end(row: number, stored: StoredCommand, result: CommandResult): void {
-    this.listener.tryWrite(() => this.store.commands.delete(row));
+    this.listener.tryWrite(() => this.rows.delete(row));
     const output = [...this.outputs.values()].find((each) => each.stored === stored);
     if (output) {
       const ended = { value: output.view.value, atMs: this.nowMs() };

@@ -1,15 +1,16 @@
-import { SEND_COMMAND } from '../../firmware/host-bodies.ts';
+import type { NodeCommand } from '../../firmware/commands/manifest.ts';
+import { type CommandOrder, encodeSendCommand } from '../../firmware/host-bodies.ts';
 import type { Channel } from '../../firmware/serial-channel.ts';
 import type { Clock, Timer } from '../../hal/hal.ts';
-import { type Bytes, readUint16, remove } from '../../protocols/bytes.ts';
+import { type Bytes, remove } from '../../protocols/bytes.ts';
+import { answers } from '../../protocols/delivery/command.ts';
 import {
   EXPIRY_MARGIN_MS,
   FIRST_RETRY_EXCHANGES,
   MAX_COMMANDS,
   RETRIES_PER_LIFETIME,
 } from '../../protocols/delivery/commander.ts';
-import { DETAIL_MASK, RESULT_PATH_AT } from '../../protocols/delivery/messages.ts';
-import { type CommandResult, decodeResult, encodeCommand, type NodeCommand } from './commands.ts';
+import { type CommandResult, decodeResult, orderFor } from './commands.ts';
 
 /** Attempts under way at once, so that a scene does not fill the coordinator's router. Repeats leave one free. */
 const MOST_ATTEMPTS = 3;
@@ -27,7 +28,7 @@ export interface CommandTracking {
 interface OpenCommand {
   node: number;
   ticket: number;
-  operands: number[];
+  order: CommandOrder;
   lifetimeMs: number;
   expiresAtMs: number;
   /** 0 until the coordinator has named it. */
@@ -61,14 +62,14 @@ export class CommandQueue {
     tracking?: CommandTracking,
   ): void {
     const givenAtMs = this.clock.now() - (tracking?.ageMs ?? 0);
-    const operands = encodeCommand(node, command, givenAtMs, lifetimeSeconds);
+    const order = orderFor(node, command, givenAtMs, lifetimeSeconds);
     if (this.open.filter((other) => other.node === node).length >= MAX_COMMANDS)
       return done({ status: 'notSent', relays: [] });
     const lifetimeMs = lifetimeSeconds * 1000;
     const added: OpenCommand = {
       node,
       ticket: ++this.lastTicket,
-      operands,
+      order,
       lifetimeMs,
       expiresAtMs: givenAtMs + lifetimeMs,
       id: tracking?.id ?? 0,
@@ -104,8 +105,7 @@ export class CommandQueue {
 
   onResult(node: number, result: Bytes): void {
     const command = this.open.find((each) => each.node === node);
-    if (command?.id && command.id % 0x10000 === readUint16(result, 1))
-      this.finish(command, decodeResult([result[0] & DETAIL_MASK, ...result.slice(RESULT_PATH_AT)]));
+    if (command?.id && answers(result, command.id)) this.finish(command, decodeResult(result));
   }
 
   /** `unwritten` are the bodies that cannot have reached the coordinator before it restarted. */
@@ -154,7 +154,7 @@ export class CommandQueue {
       } else if (attempts < MOST_ATTEMPTS - Math.sign(command.id)) {
         attempts++;
         command.state = 'offered';
-        command.body = [SEND_COMMAND, command.ticket, ...command.operands, command.id];
+        command.body = encodeSendCommand(command.ticket, command.order, command.id);
         this.channel.send(command.body);
       }
     }

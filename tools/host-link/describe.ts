@@ -1,8 +1,8 @@
+import { COMMANDS, type NodeCommand } from '../../firmware/commands/manifest.ts';
 import { FIRST_DEVICE_CHANNEL } from '../network/channels.ts';
-import { formatDuration } from '../network/text/duration.ts';
 import { decodeChannels, entitiesOf, formatValue } from '../network/entities.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
-import type { CommandResult, NodeCommand } from './commands.ts';
+import type { CommandResult } from './commands.ts';
 import type { HealthMessage, HostMessage, Value } from './host-messages.ts';
 
 function describeValues(node: NetworkNode | undefined, firstChannel: number, values: Value[]): string[] {
@@ -52,12 +52,11 @@ export const OUTCOMES: Record<CommandResult['status'], string> = {
 };
 
 function describeCommand(command: NodeCommand, node: NetworkNode | undefined): string {
-  if (command.type === 'setInterval') return `report every ${formatDuration(command.seconds * 1000)}`;
-  if (command.type !== 'setOutput') return command.type === 'readNow' ? 'read now' : command.type;
-  const [setting] = describeValues(node, command.channel, [
-    command.value === 'toggle' ? null : command.value,
-  ]);
-  return `set ${command.value === 'toggle' ? setting.replace(/failed$/, 'toggle') : setting}`;
+  return COMMANDS[command.type].describe(command, (channel, value) =>
+    value === 'toggle'
+      ? describeValues(node, channel, [null])[0].replace(/failed$/, value)
+      : describeValues(node, channel, [value])[0],
+  );
 }
 
 const nodeOf = (id: number, network: Network): NetworkNode | undefined =>

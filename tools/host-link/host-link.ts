@@ -1,22 +1,25 @@
 import { EventEmitter } from 'node:events';
-import { COMMAND_TAKEN, FROM_NODE, LEDGER_ROW, READY } from '../../firmware/host-bodies.ts';
+import type { NodeCommand } from '../../firmware/commands/manifest.ts';
+import {
+  bodyKindOf,
+  COMMAND_TAKEN,
+  decodeCommandTaken,
+  decodeFromNode,
+  encodeLedgerRow,
+  FROM_NODE,
+  READY,
+} from '../../firmware/host-bodies.ts';
 import { type Channel, type ChannelLine, createChannel } from '../../firmware/serial-channel.ts';
 import { decodeLine, encodeLine, LINE_MARK } from '../../firmware/serial-line.ts';
 import type { Clock, Timer } from '../../hal/hal.ts';
-import { readUint16 } from '../../protocols/bytes.ts';
 import { admit, createLedger, DUPLICATE, type LedgerRow } from '../../protocols/delivery/ledger.ts';
-import {
-  EPOCH_AT,
-  HEALTH,
-  KIND_MASK,
-  RECORD_BELOW,
-  RESULT,
-  SEQUENCE_AT,
-} from '../../protocols/delivery/messages.ts';
+import { HEALTH, isRecord, kindOf, RESULT } from '../../protocols/delivery/messages.ts';
+import { epochOf, sequenceOf } from '../../protocols/delivery/record.ts';
 import { checksum } from '../checksum.ts';
+import { DEFAULT_LIFETIME_SECONDS } from '../network/command-lifetime.ts';
 import { UserError } from '../user-error.ts';
 import { CommandQueue, type CommandTracking } from './command-queue.ts';
-import { type CommandResult, DEFAULT_LIFETIME_SECONDS, encodeCommand, type NodeCommand } from './commands.ts';
+import { type CommandResult, orderFor } from './commands.ts';
 import { decodeHealth, decodeRecord, type HostMessage } from './host-messages.ts';
 
 /** Text that never ends in a line break is cut to this. */
@@ -117,7 +120,7 @@ export class HostLink extends EventEmitter<{
   ): void {
     if (this.isConnected) return this.commands!.add(node, command, done, lifetimeSeconds, tracking);
     // Bad input is an error with or without a coordinator.
-    encodeCommand(node, command, this.clock.now(), lifetimeSeconds);
+    orderFor(node, command, this.clock.now(), lifetimeSeconds);
     done({ status: 'notSent', relays: [] });
   }
 
@@ -136,7 +139,7 @@ export class HostLink extends EventEmitter<{
       .splice(0)
       .slice(1)
       .map(({ body }) => body);
-    for (const node of this.nodes) channel.send([LEDGER_ROW, node, ...this.row(node)]);
+    for (const node of this.nodes) channel.send(encodeLedgerRow(node, this.row(node)));
     channel.send([READY]);
     this.isConnected = true;
     this.commands!.onCoordinatorStarted(unwritten);
@@ -148,18 +151,21 @@ export class HostLink extends EventEmitter<{
     return this.rowOf(node)!;
   }
 
-  private onBody([kind, ...rest]: number[], offsetMs: number): void {
-    if (kind === COMMAND_TAKEN) return this.commands!.onTaken(rest[0], rest[1], rest[2]);
-    if (kind !== FROM_NODE) return;
-    const [node, bornAtMs, lost, ...message] = rest;
-    if ((message[0] & KIND_MASK) === RESULT) this.commands!.onResult(node, message);
-    else if ((message[0] & KIND_MASK) === HEALTH) this.emit('message', decodeHealth(node, message));
-    else if (message[0] < RECORD_BELOW) {
+  private onBody(body: number[], offsetMs: number): void {
+    if (bodyKindOf(body) === COMMAND_TAKEN) {
+      const { ticket, id, exchangeMs } = decodeCommandTaken(body);
+      return this.commands!.onTaken(ticket, id, exchangeMs);
+    }
+    if (bodyKindOf(body) !== FROM_NODE) return;
+    const { source: node, bornAtMs, lostBefore: lost, message } = decodeFromNode(body);
+    if (kindOf(message) === RESULT) this.commands!.onResult(node, message);
+    else if (kindOf(message) === HEALTH) this.emit('message', decodeHealth(node, message));
+    else if (isRecord(message)) {
       // On a copy, so that a listener that throws leaves the record to be offered again.
       const row = this.row(node).slice();
       if (admit(row, message) === DUPLICATE) return void this.emit('message', { type: 'repeat', node });
       if (lost) this.emit('message', { type: 'lost', node, records: lost });
-      const place = { epoch: message[EPOCH_AT], sequence: readUint16(message, SEQUENCE_AT) };
+      const place = { epoch: epochOf(message), sequence: sequenceOf(message) };
       this.emit(
         'message',
         decodeRecord(node, bornAtMs + offsetMs, message),

@@ -1,15 +1,12 @@
 import { COMMANDED_REBOOT, POWER_ON, UNKNOWN_CAUSE } from '../../hal/reset-cause.ts';
-import { ahead16, type Bytes, readUint16 } from '../../protocols/bytes.ts';
+import { decodeHealthReport } from '../../protocols/delivery/health.ts';
 import {
-  BODY_AT,
   CHANNELS_PER_PART,
-  DETAIL_MASK,
-  EPOCH_AT,
+  decodeValues,
   EVENT_PART,
-  FAILED_VALUE,
-  PART_MASK,
-  SEQUENCE_AT,
-} from '../../protocols/delivery/messages.ts';
+  partOf,
+  recordId,
+} from '../../protocols/delivery/record.ts';
 
 /** Null stands for a sensor that failed. */
 export type Value = number | null;
@@ -72,21 +69,13 @@ export type HostMessage =
   | { type: 'connected' }
   | { type: 'log'; text: string };
 
-/** The epoch and sequence number of a record, or of the first record that a receipt does not cover. */
-export const recordId = (message: Bytes): number =>
-  message[EPOCH_AT] * 0x10000 + readUint16(message, SEQUENCE_AT);
-
 export function decodeRecord(
   node: number,
   takenAtMs: number,
   record: number[],
 ): ReadingMessage | ValuesMessage | EventMessage {
-  const part = record[0] & PART_MASK;
-  const values: Value[] = [];
-  for (let at = BODY_AT; at + 1 < record.length; at += 2) {
-    const value = ahead16(readUint16(record, at), 0);
-    values.push(value === FAILED_VALUE ? null : value);
-  }
+  const part = partOf(record);
+  const values = decodeValues(record);
   if (part === EVENT_PART)
     return { type: 'event', node, takenAtMs, channel: values[0] ?? 0, value: values[1] };
   if (part > 0) return { type: 'values', node, takenAtMs, firstChannel: part * CHANNELS_PER_PART, values };
@@ -107,20 +96,14 @@ const RESET_CAUSES: Record<number, HealthMessage['resetCause']> = {
 };
 
 export function decodeHealth(node: number, message: number[]): HealthMessage {
-  const [first, nextHop, eighths] = message;
-  const [drops, radioResets, errors, boots] = message.slice(7);
+  const { cause, nextHop, transmissions, freeBlocks, ...counts } = decodeHealthReport(message);
   return {
     type: 'health',
     node,
     nextHop: nextHop || null,
-    transmissions: nextHop ? eighths / 8 : null,
-    retries: readUint16(message, 3),
-    rejected: readUint16(message, 5),
-    drops,
-    radioResets,
-    errors,
-    boots,
-    resetCause: RESET_CAUSES[first & DETAIL_MASK] ?? 'watchdog or crash',
-    freeBlocks: readUint16(message, 11),
+    transmissions: nextHop ? transmissions : null,
+    ...counts,
+    resetCause: RESET_CAUSES[cause] ?? 'watchdog or crash',
+    freeBlocks,
   };
 }

@@ -1,13 +1,19 @@
-import { COMMAND_TAKEN, FROM_NODE } from '../../firmware/host-bodies.ts';
+import {
+  bodyKindOf,
+  COMMAND_TAKEN,
+  decodeCommandTaken,
+  decodeFromNode,
+  FROM_NODE,
+} from '../../firmware/host-bodies.ts';
 import type { ChannelLine } from '../../firmware/serial-channel.ts';
 import { decodeLine, LINE_MARK } from '../../firmware/serial-line.ts';
-import { DETAIL_MASK, HEALTH, KIND_MASK, RECORD_BELOW, RESULT } from '../../protocols/delivery/messages.ts';
+import { HEALTH, isRecord, kindOf, RESULT } from '../../protocols/delivery/messages.ts';
 import { checksum } from '../checksum.ts';
 import { decodeResult } from './commands.ts';
-import { describeNews } from './describe.ts';
-import { decodeHealth, decodeRecord } from './host-messages.ts';
-import { CHANNEL_LINE_LENGTH } from './host-link.ts';
 import { printable, splitLines } from './console.ts';
+import { describeNews } from './describe.ts';
+import { CHANNEL_LINE_LENGTH } from './host-link.ts';
+import { decodeHealth, decodeRecord } from './host-messages.ts';
 
 function describeHealthBytes(message: number[]): string {
   // A node logs its counters whole; the radio carries their low bytes.
@@ -15,16 +21,17 @@ function describeHealthBytes(message: number[]): string {
   return `${describeNews(health, undefined)}, ${health.freeBlocks} blocks free`;
 }
 
-function describeBody([kind, ...rest]: number[]): string {
-  if (kind === COMMAND_TAKEN) return rest[1] ? 'a command was taken' : 'a command expired unsent';
-  const [node, bornAtMs, , ...message] = rest;
-  if (kind === FROM_NODE && (message[0] & KIND_MASK) === RESULT)
-    return `a command ended: ${decodeResult([message[0] & DETAIL_MASK]).status}`;
-  if (kind === FROM_NODE && (message[0] & KIND_MASK) === HEALTH)
-    return `node ${node}: ${describeHealthBytes(message)}`;
-  if (kind === FROM_NODE && message[0] < RECORD_BELOW)
-    return `node ${node}: ${describeNews(decodeRecord(node, bornAtMs, message), undefined)}`;
-  return `unknown message ${JSON.stringify([kind, ...rest])}`;
+function describeBody(body: number[]): string {
+  if (bodyKindOf(body) === COMMAND_TAKEN)
+    return decodeCommandTaken(body).id ? 'a command was taken' : 'a command expired unsent';
+  if (bodyKindOf(body) === FROM_NODE) {
+    const { source, bornAtMs, message } = decodeFromNode(body);
+    if (kindOf(message) === RESULT) return `a command ended: ${decodeResult(message).status}`;
+    if (kindOf(message) === HEALTH) return `node ${source}: ${describeHealthBytes(message)}`;
+    if (isRecord(message))
+      return `node ${source}: ${describeNews(decodeRecord(source, bornAtMs, message), undefined)}`;
+  }
+  return `unknown message ${JSON.stringify(body)}`;
 }
 
 /** Returns a function that takes a board's output in pieces and shows each line as a person would want it. */

@@ -1,5 +1,5 @@
 import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
-import { CHANNELS_PER_PART } from '../../protocols/delivery/messages.ts';
+import { CHANNELS_PER_PART } from '../../protocols/delivery/record.ts';
 import type { Device } from './device.ts';
 
 /** Channel 0 of every node is its supply voltage. */

@@ -1,7 +1,7 @@
 // `simulation.events`: what is done to a simulated network, and when.
 import { z } from 'zod';
+import { HIGHEST_VALUE, type NodeCommand, PLAIN_COMMANDS } from '../../firmware/commands/manifest.ts';
 import { RADIO_FAULTS, type RadioFault } from '../../hal/mock/virtual-board.ts';
-import type { NodeCommand } from '../host-link/commands.ts';
 import type { RadioLink } from './model.ts';
 import {
   duration,
@@ -13,6 +13,7 @@ import {
   quantity,
   section,
   share,
+  whole,
 } from './text/values.ts';
 
 /** docs/simulator.md says what each does. */
@@ -26,6 +27,7 @@ export type Action =
   | { kind: 'link'; links: RadioLink[] }
   | { kind: 'hostOff' | 'hostOn' }
   | { kind: 'press'; node: number; pin: number; forMs: number }
+  | { kind: 'pulses'; node: number; pin: number; count: number; everyMs: number }
   | { kind: 'setInput'; node: number; pin: number; high: boolean }
   | { kind: 'command'; node: number; command: NodeCommand; lifetimeSeconds: number };
 
@@ -62,6 +64,7 @@ export const ACTIONS = {
   link: nodeList.describe('The two nodes whose link changes.'),
   host: oneOf(['off', 'on']).optional().describe("Pulls the coordinator's serial cable, or puts it back."),
   press: node.describe('The node whose button is pressed.'),
+  pulses: node.describe('The node whose input gets pulses, each low for half of "every".'),
   setInput: node.describe('The node whose input pin is held at a level.'),
   command: node.describe('The node that the host sends a command to.'),
 };
@@ -72,12 +75,14 @@ export const DETAILS = {
   rssi: quantity(-160, 0, 'dBm').optional().describe('The received signal of a link or of interference.'),
   delivery: share.optional().describe("The link's share of frames that arrive."),
   direction: oneOf(['both', 'forward']).optional().describe('Forward is from the first node to the second.'),
-  every: duration(100, 24 * HOUR_MS)
+  every: duration(1, 24 * HOUR_MS)
     .optional()
-    .describe('The mean time between frames, or a new interval.'),
+    .describe('The time between pulses, the mean time between frames, or a new interval.'),
   device: label.optional().describe('The name of an input or output.'),
+  count: whole(1, 10_000_000).optional().describe('How many pulses.'),
+  value: whole(0, HIGHEST_VALUE).optional().describe('The level that "do: set" asks for.'),
   level: oneOf(['high', 'low']).optional().describe('The level of the pin.'),
-  do: oneOf([...namesOf(OUTPUT_VALUES), 'readNow', 'ping', 'reboot', 'setInterval'])
+  do: oneOf([...namesOf(OUTPUT_VALUES), 'set', ...PLAIN_COMMANDS, 'setInterval'])
     .optional()
     .describe('What a command asks for.'),
   lifetime: duration(1000, 9 * HOUR_MS)

@@ -57,9 +57,11 @@ function readKey(path: string, text: string): Uint8Array {
   return Uint8Array.from(Buffer.from(rest, 'hex'));
 }
 
+export const keyPathOf = (networkPath: string): string => `${networkPath}.key`;
+
 /** The key in `<networkPath>.key`. A missing one is made, readable by its owner alone and ignored by git. */
 export function loadOrCreateKey(networkPath: string): NetworkKey {
-  const path = `${networkPath}.key`;
+  const path = keyPathOf(networkPath);
   let created = false;
   if (!existsSync(path)) {
     ignoreKeysInGit(dirname(path));

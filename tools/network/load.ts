@@ -13,7 +13,7 @@ import type { Network } from './model.ts';
 import { fold, type KeyPath, type Problem, problemsError, type Report } from './text/problems.ts';
 import { readTextFile, tidyText } from './text/text-file.ts';
 import { validate } from './text/validate.ts';
-import { isRecord } from './text/values.ts';
+import { isMapping } from './text/values.ts';
 import { parseYaml } from './text/yaml-source.ts';
 
 const MAX_FILE_BYTES = 1024 * 1024;
@@ -26,7 +26,7 @@ function problemAt(file: string, line: number, path: KeyPath, message: string): 
 
 /** Whether the data is worth checking key by key. */
 function isReadable(data: unknown, report: Report): boolean {
-  if (!isRecord(data)) {
+  if (!isMapping(data)) {
     // The text is not quoted: it may be the key file, named by mistake.
     report([], 'This is not a network file: it has no "nodes". "hearthmesh init" writes one to start from.');
     return false;

@@ -1,21 +1,24 @@
 import { EventEmitter } from 'node:events';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { createMockClock } from '../../hal/mock/clock.ts';
+import type { BuiltBoards } from '../build/built-boards.ts';
 import { settingsFiles } from '../build/settings-files.ts';
+import { House } from '../gateway/house.ts';
 import type { CommandResult } from '../host-link/commands.ts';
 import { HostLink } from '../host-link/host-link.ts';
 import type { Action } from '../network/events.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
 import type { Place, Point } from '../network/path-loss.ts';
+import { UserError } from '../user-error.ts';
 import { Air } from './air/air.ts';
 import { withSupplyProbes } from './board/analog.ts';
 import { Board } from './board/board.ts';
 import { Tally } from './counting/tally.ts';
-import { loadEngine, type EngineName } from './engine-names.ts';
+import { type EngineName, loadEngine } from './engine-names.ts';
 import { AirFaults } from './faults/air-faults.ts';
 import { actOnBoard } from './faults/board-faults.ts';
-import { Mobility } from './mobility.ts';
 import type { Engine, EngineFactory } from './machine.ts';
+import { Mobility } from './mobility.ts';
 import { createRandomStream, type RandomStream, seededBytes } from './random-stream.ts';
 import type { Report } from './report.ts';
 import { MICROS_PER_MS, Scheduler } from './scheduler.ts';
@@ -31,11 +34,15 @@ const START_DATE_MS = Date.UTC(2027, 0, 1);
 const KEY_BYTES = 16;
 /** `simulate` reports progress and lets signals in this often, in virtual time. */
 const SLICE_MS = 60_000;
+/** How often the gateway looks for nodes that have fallen silent. */
+const REVIEW_EVERY_MS = 10_000;
 
 export interface SimulationOptions {
   /** By default `mock`. Tests may bring an engine of their own. */
   engine?: EngineName | EngineFactory;
   seed?: number;
+  /** These nodes start on an earlier build, until they are flashed again. The engine is then `bundle` by default. */
+  boards?: BuiltBoards;
 }
 
 /** Each record is emitted under its own type, and as `record`. */
@@ -45,6 +52,8 @@ type SimulationEvents = { [Kind in TraceRecord as Kind['type']]: [Kind] } & { re
 export class Simulation extends EventEmitter<SimulationEvents> {
   /** On the coordinator's UART. Its clock is `nowMs`. */
   readonly host: HostLink;
+  /** What a gateway on that link shows. */
+  readonly house: House;
   private readonly scheduler = new Scheduler();
   private readonly boards = new Map<number, Board>();
   private readonly tally: Tally;
@@ -56,11 +65,13 @@ export class Simulation extends EventEmitter<SimulationEvents> {
 
   static async create(described: Network, options: SimulationOptions = {}): Promise<Simulation> {
     const network = withSupplyProbes(described);
-    const { engine: choice = 'mock', seed = DEFAULT_SEED } = options;
+    const { boards, engine: choice = boards ? 'bundle' : 'mock', seed = DEFAULT_SEED } = options;
+    if (boards && choice === 'mock')
+      throw new UserError('Built boards do not run on the mock engine. Choose bundle or espruino.');
     const createEngine = typeof choice === 'string' ? await loadEngine(choice) : choice;
     const engine = await createEngine(network);
     try {
-      return new Simulation(network, engine, typeof choice === 'string' ? choice : 'custom', seed);
+      return new Simulation(network, engine, typeof choice === 'string' ? choice : 'custom', seed, boards);
     } catch (error) {
       engine.close();
       throw error;
@@ -72,10 +83,11 @@ export class Simulation extends EventEmitter<SimulationEvents> {
     private readonly engine: Engine,
     private readonly engineName: string,
     private readonly seed: number,
+    built: BuiltBoards | undefined,
   ) {
     super();
     this.tally = new Tally(network, (id) => this.board(id));
-    this.key = new Uint8Array(seededBytes(seed, 'key').subarray(0, KEY_BYTES));
+    this.key = built?.key ?? new Uint8Array(seededBytes(seed, 'key').subarray(0, KEY_BYTES));
     this.random = createRandomStream(seed, 'board faults');
     const air = this.createAir();
     this.airFaults = new AirFaults(air, network, seed);
@@ -83,7 +95,7 @@ export class Simulation extends EventEmitter<SimulationEvents> {
     for (const node of network.nodes) {
       const board = this.createBoard(node, air);
       this.boards.set(node.id, board);
-      this.install(node.id);
+      this.install(node.id, built?.filesById.get(node.id));
       this.scheduler.at(0, () => board.powerOn());
     }
     this.host = new HostLink(
@@ -97,6 +109,7 @@ export class Simulation extends EventEmitter<SimulationEvents> {
       ),
     );
     this.host.on('message', (message) => this.tally.onHostMessage(message, this.nowMs));
+    this.house = this.createHouse();
     this.scheduler.at(0, () => this.host.start());
     for (const event of network.simulation.events) this.apply(event);
   }
@@ -170,7 +183,10 @@ export class Simulation extends EventEmitter<SimulationEvents> {
         install: () => this.install(action.node),
       });
     else if ('nodes' in action || action.kind === 'link') this.airFaults.begin(action);
-    else this.isHostPluggedIn = action.kind === 'hostOn';
+    else {
+      this.isHostPluggedIn = action.kind === 'hostOn';
+      if (!this.isHostPluggedIn) this.house.setCoordinatorConnected(false);
+    }
   }
 
   private sendCommand({ node, command, lifetimeSeconds }: Extract<Action, { kind: 'command' }>): void {
@@ -190,15 +206,33 @@ export class Simulation extends EventEmitter<SimulationEvents> {
     this.tally.commands.sent++;
   }
 
-  /** Flashes a board at the present date. */
-  private install(id: number): void {
+  /** Flashes a board, by default with what the network builds at the present date. */
+  private install(id: number, built?: Record<string, string>): void {
     const { network } = this;
     const node = network.nodes.find((candidate) => candidate.id === id)!;
-    const files = {
+    const files = built ?? {
       ...this.engine.codeFiles(node),
       ...settingsFiles(network, node, this.key, START_DATE_MS + this.nowMs),
     };
     for (const [name, text] of Object.entries(files)) this.board(id).flash.write(name, text);
+  }
+
+  private createHouse(): House {
+    const { scheduler } = this;
+    const house = new House(this.network, () => this.nowMs);
+    house.attach(this.host);
+    house.on('state', (node, key, value) =>
+      this.record({ type: 'state', atMicros: scheduler.nowMicros, node, key, value }),
+    );
+    house.on('availability', (node, online) =>
+      this.record({ type: 'availability', atMicros: scheduler.nowMicros, node, online }),
+    );
+    const review = (): void => {
+      house.review();
+      scheduler.after(REVIEW_EVERY_MS * MICROS_PER_MS, review);
+    };
+    review();
+    return house;
   }
 
   private createAir(): Air {
@@ -240,8 +274,15 @@ export class Simulation extends EventEmitter<SimulationEvents> {
         this.record({ type: 'serial', atMicros: scheduler.nowMicros, node: id, text });
         if (id === this.network.coordinator && this.isHostPluggedIn) this.host.receive(text);
       },
-      onOutput: (pin, high) =>
-        this.record({ type: 'output', atMicros: scheduler.nowMicros, node: id, pin, high }),
+      onOutput: (pin, high, level) =>
+        this.record({
+          type: 'output',
+          atMicros: scheduler.nowMicros,
+          node: id,
+          pin,
+          high,
+          ...(level !== undefined && { level }),
+        }),
       onGlitch: (pin) => this.record({ type: 'glitch', atMicros: scheduler.nowMicros, node: id, pin }),
       onSupplySampled: (supplyMillivolts) => {
         this.tally.onReadingTaken(id, scheduler.nowMicros / MICROS_PER_MS, supplyMillivolts);

@@ -1,6 +1,8 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
+import type { NodeCommand } from '../../firmware/commands/manifest.ts';
 import type { FrameInfo } from '../../protocols/decoder.ts';
-import type { CommandResult, NodeCommand } from '../host-link/commands.ts';
+import type { Value } from '../host-link/host-messages.ts';
+import type { CommandResult } from '../host-link/commands.ts';
 import type { Action } from '../network/events.ts';
 import type { Network } from '../network/model.ts';
 import { UserError } from '../user-error.ts';
@@ -43,6 +45,21 @@ export interface OutputRecord extends Stamp {
   type: 'output';
   pin: number;
   high: boolean;
+  /** For a dimmer, from 0 to 255. Its pin then counts as high unless it is low all the time. */
+  level?: number;
+}
+
+/** The gateway's current value of an entity has changed. */
+export interface StateRecord extends Stamp {
+  type: 'state';
+  key: string;
+  value: Value;
+}
+
+/** The gateway has changed its mind about a node. */
+export interface AvailabilityRecord extends Stamp {
+  type: 'availability';
+  online: boolean;
 }
 
 /** A boot has switched on the output at this pin, unasked. It stays on until the firmware runs. */
@@ -72,6 +89,8 @@ export type TraceRecord =
   | SerialRecord
   | ReadingRecord
   | OutputRecord
+  | StateRecord
+  | AvailabilityRecord
   | GlitchRecord;
 
 /** Writes records as JSON lines, a block at a time. The engine goes unnamed, so that engines' traces compare equal. */

@@ -1,4 +1,5 @@
 import type { DeepSleep } from '../../../hal/hal.ts';
+import type { Kept } from '../../../protocols/context.ts';
 import type { DeviceDriver } from '../../firmware.ts';
 
 const DEBOUNCE_MS = 25;
@@ -8,8 +9,9 @@ export const createContact: DeviceDriver = (hal, settings, onEvent, context) => 
   const valueOf = (high: boolean): number => (high === settings.inverted ? 0 : 1);
   const read = (): number[] => [valueOf(hal.pins.read(settings.pin))];
   hal.pins.mode(settings.pin, 'input_pullup');
-  const kept = context.retain([], (): number[] => [reported]);
-  let reported = (kept || read())[0];
+  // One name will do, as a board that loses its RAM has only one input.
+  const kept = context.keep((): Kept<'reported'> => ({ reported }));
+  let reported = kept ? kept.reported : read()[0];
 
   function report(value: number): void {
     if (value !== reported) onEvent((reported = value));

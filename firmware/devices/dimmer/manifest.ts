@@ -1,5 +1,6 @@
 import { type DeviceManifest, OUTPUT_KEYS } from '../manifest.ts';
 import { createDimmer, FULL_BRIGHTNESS } from './driver.ts';
+import { brightnessAt } from './model.ts';
 
 export const dimmer = {
   kind: 'light',
@@ -9,6 +10,7 @@ export const dimmer = {
   keys: OUTPUT_KEYS,
   states: ['off', 'on'],
   highestLevel: FULL_BRIGHTNESS,
+  levelAt: brightnessAt,
   // The hardware channels that Espruino offers on an ESP32 at its default frequency.
   mostPerNode: 5,
 } satisfies DeviceManifest;

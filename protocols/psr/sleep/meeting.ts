@@ -1,6 +1,6 @@
 import { readUint16 } from '../../bytes.ts';
-import type { Context } from '../../context.ts';
-import { SCHEDULE_STEP_MS } from '../packets.ts';
+import type { Context, Kept } from '../../context.ts';
+import { PERIOD_AT, SCHEDULE_STEP_MS, UNTIL_WINDOW_AT } from '../packets.ts';
 
 /** Two sleep clocks that are each off by 2 %, and some more. */
 const MOST_DRIFT = 0.045;
@@ -26,33 +26,37 @@ export interface Meeting {
   miss(): boolean;
 }
 
+type KeptMeeting = Kept<
+  'dueMs' | 'guardMs' | 'relayPeriodMs' | 'knownRelay' | 'ratePerMillion' | 'anchorMs' | 'anchorUntilMs'
+>;
+
 export function createMeeting(context: Context): Meeting {
-  const saved = context.retain([], (): number[] => [
-    // Whole numbers, because Espruino writes fractions with fewer digits than they have.
-    Math.round(meeting.dueMs),
-    Math.round(meeting.guardMs),
-    meeting.periodMs,
+  // Whole numbers, because Espruino writes fractions with fewer digits than they have.
+  const kept = context.keep((): KeptMeeting => ({
+    dueMs: Math.round(meeting.dueMs),
+    guardMs: Math.round(meeting.guardMs),
+    relayPeriodMs: meeting.periodMs,
     knownRelay,
-    Math.round(rate * 1e6),
+    ratePerMillion: Math.round(rate * 1e6),
     anchorMs,
     anchorUntilMs,
-  ]) || [0, 0, 0, 0, 1e6, 0, 0];
-  let knownRelay = saved[3];
+  }));
+  let knownRelay = kept ? kept.knownRelay : 0;
   /** This node's milliseconds to one of the relay's. */
-  let rate = saved[4] / 1e6;
+  let rate = kept ? kept.ratePerMillion / 1e6 : 1;
   // An earlier advert, against which the rate is measured: when it came, and the wait that it announced.
-  let anchorMs = saved[5];
-  let anchorUntilMs = saved[6];
+  let anchorMs = kept ? kept.anchorMs : 0;
+  let anchorUntilMs = kept ? kept.anchorUntilMs : 0;
   let glimpsedAtMs = 0;
 
   const meeting: Meeting = {
-    dueMs: saved[0],
-    guardMs: saved[1],
-    periodMs: saved[2],
+    dueMs: kept ? kept.dueMs : 0,
+    guardMs: kept ? kept.guardMs : 0,
+    periodMs: kept ? kept.relayPeriodMs : 0,
     learn(relay, schedule) {
       const nowMs = context.hal.clock.now();
-      const untilMs = readUint16(schedule, 0) * SCHEDULE_STEP_MS;
-      const periodMs = readUint16(schedule, 2) * SCHEDULE_STEP_MS;
+      const untilMs = readUint16(schedule, UNTIL_WINDOW_AT) * SCHEDULE_STEP_MS;
+      const periodMs = readUint16(schedule, PERIOD_AT) * SCHEDULE_STEP_MS;
       const withinPeriodMs = anchorUntilMs - untilMs;
       const periods = Math.round(((nowMs - anchorMs) / rate - withinPeriodMs) / periodMs);
       const theirElapsedMs = periods * periodMs + withinPeriodMs;

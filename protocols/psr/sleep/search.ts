@@ -1,9 +1,9 @@
-import type { Context } from '../../context.ts';
+import type { Context, Kept } from '../../context.ts';
 import type { Link } from '../../link/link.ts';
 import { BATTERY, FIXED } from '../../settings.ts';
 import type { Member } from '../member.ts';
 import { MSG_SPL_BROADCAST } from '../packets.ts';
-import { RANK_WEAKEST_SHIFT } from '../ranking.ts';
+import { weakestOf } from '../ranking.ts';
 
 /** The share of its life that a node without a route may spend listening for one. */
 export const LISTENING_SHARE = 0.012;
@@ -23,7 +23,7 @@ export interface Search {
   onWake(): void;
   onRouteChange(hasWeakened: boolean): void;
   /** Whether an overheard node may be asked now. */
-  mayAccost(): boolean;
+  mayAskOverheard(): boolean;
 }
 
 export function createSearch(context: Context, link: Link, member: Member): Search {
@@ -31,17 +31,20 @@ export function createSearch(context: Context, link: Link, member: Member): Sear
   const table = member.table;
   const searchMs = context.settings.searchMs;
   const fullCreditMs = (SEARCHES_IN_HAND * searchMs) / LISTENING_SHARE;
-  const saved = context.retain([], (): number[] =>
-    [weakSinceMs, askAtMs, retryAtMs, brokeAtMs].map((ms) => Math.round(ms)),
-  );
-  let weakSinceMs = saved ? saved[0] : -PATIENCE_MS;
-  let askAtMs = saved ? saved[1] : 0;
-  let retryAtMs = saved ? saved[2] : 0;
+  const kept = context.keep((): Kept<'weakSinceMs' | 'askAtMs' | 'retryAtMs' | 'creditEmptyAtMs'> => ({
+    weakSinceMs,
+    askAtMs: Math.round(askAtMs),
+    retryAtMs: Math.round(retryAtMs),
+    creditEmptyAtMs: Math.round(creditEmptyAtMs),
+  }));
+  let weakSinceMs = kept ? kept.weakSinceMs : -PATIENCE_MS;
+  let askAtMs = kept ? kept.askAtMs : 0;
+  let retryAtMs = kept ? kept.retryAtMs : 0;
   /** When the node had no listening left to spend. It earns from then on. */
-  let brokeAtMs = saved ? saved[3] : -fullCreditMs;
+  let creditEmptyAtMs = kept ? kept.creditEmptyAtMs : -fullCreditMs;
   let searchEndMs = 0;
-  let accostGapMs = 0;
-  let accostAtMs = 0;
+  let askOverheardGapMs = 0;
+  let askOverheardAtMs = 0;
   let timer = 0;
 
   /** While the node is listening anyway, it asks again and again. */
@@ -73,14 +76,14 @@ export function createSearch(context: Context, link: Link, member: Member): Sear
 
   function onWake(): void {
     const nowMs = clock.now();
-    const weakest = table.rank >> RANK_WEAKEST_SHIFT;
+    const weakest = weakestOf(table.rank);
     if (weakest <= FIXED) return;
-    brokeAtMs = Math.max(brokeAtMs, nowMs - fullCreditMs);
-    const canPay = nowMs - brokeAtMs >= searchMs / LISTENING_SHARE;
+    creditEmptyAtMs = Math.max(creditEmptyAtMs, nowMs - fullCreditMs);
+    const canPay = nowMs - creditEmptyAtMs >= searchMs / LISTENING_SHARE;
     if (!table.parent && canPay && nowMs >= searchEndMs && nowMs - weakSinceMs >= PATIENCE_MS) {
-      brokeAtMs += searchMs / LISTENING_SHARE;
+      creditEmptyAtMs += searchMs / LISTENING_SHARE;
       context.listenUntilMs = searchEndMs = nowMs + searchMs;
-      accostGapMs = link.exchangeMs();
+      askOverheardGapMs = link.exchangeMs();
       member.prepareAsk();
     }
     lookAround(nowMs, weakest);
@@ -91,20 +94,20 @@ export function createSearch(context: Context, link: Link, member: Member): Sear
     onRouteChange(hasWeakened) {
       const nowMs = clock.now();
       if (table.parent && nowMs < searchEndMs) {
-        brokeAtMs -= (searchEndMs - nowMs) / LISTENING_SHARE;
+        creditEmptyAtMs -= (searchEndMs - nowMs) / LISTENING_SHARE;
         context.listenUntilMs = searchEndMs = 0;
         askWithin(REPLY_WAIT * link.exchangeMs());
       }
-      if (table.rank >> RANK_WEAKEST_SHIFT <= FIXED) clock.cancel(timer);
+      if (weakestOf(table.rank) <= FIXED) clock.cancel(timer);
       if (!hasWeakened) return;
       weakSinceMs = retryAtMs = askAtMs = nowMs;
       // It is awake anyway, and the next wake is an interval away.
       if (!table.parent) askWithin(link.exchangeMs());
     },
-    mayAccost() {
+    mayAskOverheard() {
       const nowMs = clock.now();
-      if (nowMs >= searchEndMs || nowMs < accostAtMs) return false;
-      accostAtMs = nowMs + (accostGapMs *= 2);
+      if (nowMs >= searchEndMs || nowMs < askOverheardAtMs) return false;
+      askOverheardAtMs = nowMs + (askOverheardGapMs *= 2);
       return true;
     },
   };

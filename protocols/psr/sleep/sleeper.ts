@@ -64,6 +64,7 @@ export function createPsrSleeper(context: Context, link: Link, onMessage: Messag
   }
 
   const member = createMember(context, link, onMessage, {
+    isSleeper: true,
     offerLifetimeMs: OFFER_LIFETIME_MS,
     widestProbeWindow: WIDEST_PROBE_WINDOW,
     canRelay,
@@ -89,7 +90,7 @@ export function createPsrSleeper(context: Context, link: Link, onMessage: Messag
       clock.cancel(mailTimer);
       if (isComing) mailTimer = clock.after(MAIL_WAIT * link.exchangeMs(), () => {});
     },
-    mayAccost: () => search.mayAccost(),
+    mayAskOverheard: () => search.mayAskOverheard(),
   });
   const search = createSearch(context, link, member);
   const windows = createWindows(context, link, () => {

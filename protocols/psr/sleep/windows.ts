@@ -1,4 +1,4 @@
-import type { Context } from '../../context.ts';
+import type { Context, Kept } from '../../context.ts';
 import type { Link } from '../../link/link.ts';
 import { SCHEDULE_STEP_MS } from '../packets.ts';
 
@@ -20,10 +20,14 @@ export interface Windows {
 
 export function createWindows(context: Context, link: Link, sendBeacon: () => void): Windows {
   const clock = context.hal.clock;
-  const saved = context.retain([], (): number[] => [nextMs, periodMs, childrenUntilMs]) || [0, 0, 0];
-  let nextMs = saved[0];
-  let periodMs = saved[1];
-  let childrenUntilMs = saved[2];
+  const kept = context.keep((): Kept<'nextMs' | 'periodMs' | 'childrenUntilMs'> => ({
+    nextMs,
+    periodMs,
+    childrenUntilMs,
+  }));
+  let nextMs = kept ? kept.nextMs : 0;
+  let periodMs = kept ? kept.periodMs : 0;
+  let childrenUntilMs = kept ? kept.childrenUntilMs : 0;
   let alarm = 0;
 
   const hasChildren = (): boolean => clock.now() < childrenUntilMs;

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { SLEEP_FILE } from '../../../firmware/sleep.ts';
 import { SETTINGS_FILE } from '../../../firmware/settings.ts';
+import { SLEEP_FILE } from '../../../firmware/snapshot.ts';
 import { MOST_DEAD_FILES } from '../../../hal/esp32-limits.ts';
 import { settingsFiles } from '../../../tools/build/settings-files.ts';
 import { parseNetwork } from '../../../tools/network/load.ts';

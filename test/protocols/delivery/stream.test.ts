@@ -11,8 +11,8 @@ import {
   receiptFor,
   refusalOf,
 } from '../../../protocols/delivery/ledger.ts';
-import { BODY_AT } from '../../../protocols/delivery/messages.ts';
 import { createOutbox } from '../../../protocols/delivery/outbox.ts';
+import { RECORD_HEADER_BYTES } from '../../../protocols/delivery/record.ts';
 import { BOOTS, EPOCH, OUTBOX } from '../../../protocols/memory.ts';
 import { Scheduler } from '../../../tools/sim/scheduler.ts';
 import { HOUR, SECOND } from '../../support/mesh.ts';
@@ -86,7 +86,8 @@ function createStream(row, { start, epoch, capacity, boots = 2 }) {
       hal: { clock, random: { below: (limit) => start % limit } },
       memory: { values: { [BOOTS]: boots, [EPOCH]: epoch, [OUTBOX]: 0 }, save() {} },
       settings: { coordinator: 1 },
-      retain() {},
+      keep() {},
+      keepTables() {},
     },
     { exchangeMs: () => 100 },
     {
@@ -101,7 +102,7 @@ function createStream(row, { start, epoch, capacity, boots = 2 }) {
     const lost = admit(row, message);
     if (lost >= 0) {
       stream.lost += lost;
-      stream.handed.push(readUint16(message, BODY_AT));
+      stream.handed.push(readUint16(message, RECORD_HEADER_BYTES));
     }
     const receipt = new Uint8Array(lost === CLOSED ? refusalOf(row, message) : receiptFor(row));
     stream.inFlight.push(() => outbox.onReceipt(receipt));

@@ -12,7 +12,11 @@ test('no hour exceeds the budget, and nothing is refused for airtime over 62 min
   );
   const attempts = fc.array(fc.tuple(gap, fc.integer({ min: 30, max: 3000 })), { minLength: 200 });
   const property = fc.property(attempts, (steps) => {
-    const dutyCycle = createDutyCycle({ settings: { airtimePerHourMs: BUDGET_MS }, retain() {} });
+    const dutyCycle = createDutyCycle({
+      settings: { airtimePerHourMs: BUDGET_MS },
+      keep() {},
+      keepTables() {},
+    });
     const sent = [];
     const spentSince = (ms) => sent.reduce((sum, frame) => sum + (frame.endMs > ms ? frame.airtimeMs : 0), 0);
     let nowMs = 0;

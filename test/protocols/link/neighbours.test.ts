@@ -6,7 +6,8 @@ function tableOf(...ids) {
   const table = createNeighbours({
     hal: { clock: { now: () => (nowMs += 1000) } },
     settings: { maxNeighbours: 3 },
-    retain() {},
+    keep() {},
+    keepTables() {},
   });
   for (const id of ids) table.counters[table.add(id)] = 1;
   return table;

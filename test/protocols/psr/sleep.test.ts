@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { MAIL_WAITS } from '../../../protocols/psr/packets.ts';
-import { lifetimeFor } from '../../../tools/host-link/commands.ts';
+import { lifetimeFor } from '../../../tools/network/command-lifetime.ts';
 import { describeNetwork, HOUR, MINUTE, SECOND, startMesh } from '../../support/mesh.ts';
 import { faultyReadings, line, ping } from './bench.ts';
 

@@ -48,6 +48,7 @@ export function createStorage() {
       storage.failure?.(name, text);
       files.set(name, text);
     },
+    countDeadFiles: () => 0,
     erase(name) {
       storage.failure?.(name, '');
       files.delete(name);

@@ -2,6 +2,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { LOG_FORMATS } from '../../gateway/log.ts';
 import { DURATION_FORM, readDuration } from '../../network/text/duration.ts';
 import { PORT_OPTION } from '../board-port.ts';
+import { BOARDS_OPTION } from '../run-options.ts';
 
 export const DEFAULT_MQTT_PORT = 1883;
 export const DEFAULT_HTTP_PORT = 8080;
@@ -15,6 +16,7 @@ export const DATA_DIR_OPTION = [
 export interface UpOptions {
   virtual?: boolean;
   speed?: number;
+  boards?: string;
   port?: string;
   dataDir?: string;
   keep?: number;
@@ -62,6 +64,7 @@ export function addUpOptions(command: Command): Command {
       'how many times faster than the wall clock virtual time runs (default: 1)',
       speedArgument,
     )
+    .option(...BOARDS_OPTION)
     .option(...DATA_DIR_OPTION)
     .option('--keep <duration>', 'how long readings are kept (default: 730d)', keepArgument)
     .addOption(

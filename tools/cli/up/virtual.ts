@@ -1,14 +1,15 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { describeResult } from '../../host-link/describe.ts';
 import { Gateway } from '../../gateway/gateway.ts';
-import { createLog } from '../../gateway/log.ts';
 import { logGateway } from '../../gateway/log-listener.ts';
+import { createLog } from '../../gateway/log.ts';
+import { describeResult } from '../../host-link/describe.ts';
 import { isActiveLow } from '../../network/device.ts';
 import { listDevices } from '../../network/find-device.ts';
 import { runPaced } from '../../sim/pacing.ts';
 import { Simulation } from '../../sim/simulation.ts';
+import { boardsFrom } from '../run-options.ts';
 import type { Run } from './run.ts';
 import { startServices } from './services.ts';
 import { obeyTyping } from './typing.ts';
@@ -39,7 +40,8 @@ export async function upVirtual(run: Run): Promise<void> {
   const { speed = 1 } = options;
   const log = await createLog(options.log, (text) => console.log(`${clockText(simulation.nowMs)}  ${text}`));
   log.info(`Building the firmware for ${network.name}...`);
-  const simulation = await Simulation.create(network, { engine: 'bundle' });
+  const boards = boardsFrom(options.boards, network, run.networkPath);
+  const simulation = await Simulation.create(network, { engine: 'bundle', boards });
   run.atEnd(() => simulation.close());
   const gateway = new Gateway({
     network,

@@ -1,6 +1,6 @@
-import type { NodeCommand } from '../../host-link/commands.ts';
 import type { Value } from '../../host-link/host-messages.ts';
 import type { NodeState, NodeView } from '../node-state.ts';
+import type { StoredCommand } from '../pending-commands.ts';
 import { Database } from './database.ts';
 import { JsonTable } from './json-table.ts';
 import { Readings } from './readings.ts';
@@ -12,15 +12,6 @@ export interface OutboxEntry {
   values: Record<string, Value>;
   /** The node as this record left it. Absent if the record came too late to change anything. */
   view?: NodeView;
-}
-
-export interface StoredCommand {
-  node: number;
-  command: NodeCommand;
-  givenAtMs: number;
-  lifetimeSeconds: number;
-  /** 0 until the coordinator has named it. */
-  id: number;
 }
 
 /** Everything in a data folder. */

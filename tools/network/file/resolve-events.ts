@@ -1,21 +1,27 @@
-import { lifetimeFor, type NodeCommand } from '../../host-link/commands.ts';
+import type { NodeCommand } from '../../../firmware/commands/manifest.ts';
+import { DEVICE_TYPES } from '../../../firmware/devices/index.ts';
+import { UserError } from '../../user-error.ts';
 import { type PlacedDevice, placeDevices } from '../channels.ts';
+import { lifetimeFor } from '../command-lifetime.ts';
 import {
   type Action,
   ACTIONS,
   DETAILS,
   type EventEntry,
+  eventSchema,
   OUTPUT_VALUES,
   type SimulationEvent,
 } from '../events.ts';
 import type { NetworkRadio } from '../model.ts';
-import { nodeFinder } from './nodes.ts';
 import { rssiForDelivery } from '../path-loss.ts';
-import { fold, quote, type Report, suggestion } from '../text/problems.ts';
 import type { Topology } from '../routes.ts';
+import { fold, quote, type Report, suggestion } from '../text/problems.ts';
+import { validate } from '../text/validate.ts';
 import { namesOf } from '../text/values.ts';
+import { nodeFinder } from './nodes.ts';
 
 const DEFAULTS = { pressMs: 200, outageMs: 5000, frameEveryMs: 5000, interferenceDbm: -40 };
+const SHORTEST_FRAME_GAP_MS = 100;
 
 type Kind = keyof typeof ACTIONS;
 type Detail = keyof typeof DETAILS;
@@ -57,7 +63,7 @@ class EventReader {
           kind,
           nodes: this.nodes(),
           forMs: this.must('for'),
-          everyMs: this.may('every') ?? DEFAULTS.frameEveryMs,
+          everyMs: this.frameGapMs(),
         };
       case 'partition':
         return { kind, nodes: this.nodes(), forMs: this.must('for') };
@@ -71,6 +77,14 @@ class EventReader {
           node: this.node(),
           pin: this.device().device.pin,
           forMs: this.may('for') ?? DEFAULTS.pressMs,
+        };
+      case 'pulses':
+        return {
+          kind,
+          node: this.node(),
+          pin: this.device().device.pin,
+          count: this.must('count'),
+          everyMs: this.must('every'),
         };
       case 'setInput':
         return {
@@ -133,6 +147,13 @@ class EventReader {
     );
   }
 
+  private frameGapMs(): number {
+    const everyMs = this.may('every') ?? DEFAULTS.frameEveryMs;
+    if (everyMs < SHORTEST_FRAME_GAP_MS)
+      this.fail('every', `frames cannot come that fast. Write ${SHORTEST_FRAME_GAP_MS}ms or more.`);
+    return everyMs;
+  }
+
   private link(): Action {
     const [from, to, ...others] = this.nodes();
     if (to === undefined || others.length > 0)
@@ -150,9 +171,16 @@ class EventReader {
 
   private command(): NodeCommand {
     const type = this.must('do');
-    if (type === 'readNow' || type === 'ping' || type === 'reboot') return { type };
     if (type === 'setInterval') return { type, seconds: Math.ceil(this.must('every') / 1000) };
-    return { type: 'setOutput', channel: this.device().channel, value: OUTPUT_VALUES[type] };
+    if (type === 'on' || type === 'off' || type === 'toggle')
+      return { type: 'setOutput', channel: this.device().channel, value: OUTPUT_VALUES[type] };
+    if (type !== 'set') return { type };
+    const { device, channel } = this.device();
+    const [value, { highestLevel }] = [this.must('value'), DEVICE_TYPES[device.type]];
+    if (highestLevel === undefined) this.fail('device', `${quote(device.name)} is not an output. Name one.`);
+    if (value > highestLevel)
+      this.fail('value', `${quote(device.name)} takes 0 to ${highestLevel}. Write one of those.`);
+    return { type: 'setOutput', channel, value };
   }
 }
 
@@ -183,4 +211,13 @@ export function resolveEvents(
     }
   });
   return events.sort((a, b) => a.atMs - b.atMs);
+}
+
+/** One event as the network file would have it, but with `at` optional. Throws a UserError for a mistake. */
+export function parseEvent(event: object, network: Topology & { radio: NetworkRadio }): SimulationEvent {
+  const refuse: Report = (path, message) => {
+    const key = path.findLast((step) => typeof step === 'string' && step in event);
+    throw new UserError(key === undefined ? message : `${String(key)}: ${message}`);
+  };
+  return resolveEvents([validate(eventSchema, { at: '0s', ...event }, refuse)!], network, refuse)[0];
 }

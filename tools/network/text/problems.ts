@@ -52,3 +52,8 @@ export function suggestion(word: string, choices: readonly string[]): string {
     .sort((a, b) => a.edits - b.edits);
   return best ? `Did you mean ${quote(best.choice)}? ` : '';
 }
+
+export function wholeWithin(what: string, value: number, lowest: number, highest: number): number {
+  if (Number.isInteger(value) && value >= lowest && value <= highest) return value;
+  throw new UserError(`${what} must be a whole number from ${lowest} to ${highest}, not ${value}.`);
+}

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import { fold } from './problems.ts';
 import type { KeyPath, Report } from './problems.ts';
-import { isRecord } from './values.ts';
+import { isMapping } from './values.ts';
 
 interface Fault {
   path: KeyPath;
@@ -40,9 +40,9 @@ function setAside(data: unknown, path: KeyPath): void {
   let holder = data;
   for (const step of path.slice(0, Math.max(0, last))) {
     if (Array.isArray(holder)) holder = holder[Number(step)];
-    else holder = isRecord(holder) ? holder[keyIn(holder, step)] : undefined;
+    else holder = isMapping(holder) ? holder[keyIn(holder, step)] : undefined;
   }
-  if (last < 0 || !isRecord(holder)) return;
+  if (last < 0 || !isMapping(holder)) return;
   const key = keyIn(holder, path[last]);
   if (STAND_INS.has(fold(key))) holder[key] = STAND_INS.get(fold(key));
   else delete holder[key];

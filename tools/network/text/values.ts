@@ -110,7 +110,7 @@ export function namesOf<T extends object>(table: T): (keyof T & string)[] {
   return Object.keys(table) as (keyof T & string)[];
 }
 
-export function isRecord(value: unknown): value is Record<string, unknown> {
+export function isMapping(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
@@ -126,7 +126,7 @@ export function section<Shape extends z.ZodRawShape>(shape: Shape): z.ZodType<z.
   const known = Object.keys(shape);
   const spellings = new Map(known.map((key) => [fold(key), key]));
   const respell = (input: unknown): unknown =>
-    isRecord(input)
+    isMapping(input)
       ? Object.fromEntries(
           Object.entries(input)
             .filter(([key, value]) => (value !== '' && value !== null) || !spellings.has(fold(key)))

@@ -1,8 +1,10 @@
+import { DEVICE_TYPES } from '../../../firmware/devices/index.ts';
 import type { Platform } from '../../../hal/boards/platform.ts';
 import type { PinMode } from '../../../hal/hal.ts';
 import type { Cancel, VirtualBoard, Work } from '../../../hal/mock/virtual-board.ts';
 import { type ChargeShares, totalMicroamps } from '../../forecast/charge.ts';
 import { outputsOnAtBoot } from '../../forecast/pin-warnings.ts';
+import { type Device, isActiveLow, isOutput } from '../../network/device.ts';
 import type { NetworkNode } from '../../network/model.ts';
 import { platformOf } from '../../network/pins.ts';
 import { UserError } from '../../user-error.ts';
@@ -35,10 +37,15 @@ export interface BoardOptions {
   onPower(change: PowerChange): void;
   onSerial(text: string): void;
   /** The firmware has changed a pin's level. */
-  onOutput?(pin: number, high: boolean): void;
+  onOutput?(pin: number, high: boolean, level?: number): void;
   /** A boot has switched an output on, before the firmware could drive its pin. */
   onGlitch?(pin: number): void;
   onSupplySampled(millivolts: number): void;
+}
+
+function levelOf(device: Device, highShare: number): number {
+  const { levelAt = Math.round } = DEVICE_TYPES[device.type];
+  return levelAt(isActiveLow(device) ? 1 - highShare : highShare);
 }
 
 /** The hardware of one node. It starts with its power off and its flash empty. */
@@ -87,6 +94,7 @@ export class Board implements VirtualBoard {
     this.flash = new Flash(this.processor, this.platform);
     this.buses = new SimulatedBuses(options.node.devices, {
       nowMicros: () => this.processor.nowMicros,
+      onPwm: (pin, share) => this.onPwm(pin, share),
       isHigh: (pin) => this.gpio.read(pin),
       level: (pin) => sensorLevel(options.seed, id, pin, this.processor.nowMicros),
     });
@@ -195,6 +203,18 @@ export class Board implements VirtualBoard {
     this.processor.atOwnTime(() => this.options.onOutput?.(pin, high));
   }
 
+  /** An output's value as its pin shows it. One whose pin nothing drives is off. */
+  outputLevel(device: Device): number {
+    const share = this.buses.pwmShares.get(device.pin);
+    if (share !== undefined) return levelOf(device, share);
+    return this.gpio.isOutput(device.pin) ? levelOf(device, Number(this.gpio.read(device.pin))) : 0;
+  }
+
+  private onPwm(pin: number, share: number): void {
+    const device = this.options.node.devices.find((each) => each.pin === pin && isOutput(each));
+    this.processor.atOwnTime(() => this.options.onOutput?.(pin, share > 0, device && levelOf(device, share)));
+  }
+
   onPinChange(pin: number, handler: (high: boolean) => void): void {
     this.gpio.watch(pin, handler);
   }
@@ -299,6 +319,7 @@ export class Board implements VirtualBoard {
     this.transceiver.reset();
     this.watchdog.stop();
     this.gpio.reset();
+    this.buses.pwmShares.clear();
     this.dividerFreedAtMicros = undefined;
     this.machine.halt(powerLost);
   }

@@ -15,13 +15,21 @@ export class Gpio {
     this.modes.set(pin, mode);
   }
 
+  /** As on Espruino, writing to a pin whose mode was never set makes it an output. */
+  isOutput(pin: number): boolean {
+    return this.modes.has(pin) ? this.modes.get(pin) === 'output' : this.written.has(pin);
+  }
+
+  /** The level of an input once its pull-up is on, whether or not the board is awake. */
+  readPulledUp(pin: number): boolean {
+    return this.driven.get(pin) ?? true;
+  }
+
   /** A floating pin reads low. */
   read(pin: number): boolean {
     if (this.deadPins.includes(pin)) return false;
-    // As on Espruino, writing to a pin whose mode was never set makes it an output.
-    const mode = this.modes.get(pin) ?? (this.written.has(pin) ? 'output' : 'input');
-    if (mode === 'output') return this.written.get(pin) ?? false;
-    return this.driven.get(pin) ?? mode === 'input_pullup';
+    if (this.isOutput(pin)) return this.written.get(pin) ?? false;
+    return this.driven.get(pin) ?? this.modes.get(pin) === 'input_pullup';
   }
 
   write(pin: number, high: boolean): void {
@@ -44,7 +52,7 @@ export class Gpio {
     if (this.pressed.has(pin)) return () => {};
     const before = this.driven.get(pin);
     this.pressed.add(pin);
-    this.drive(pin, !this.read(pin));
+    this.drive(pin, !this.readPulledUp(pin));
     return () => {
       this.pressed.delete(pin);
       this.drive(pin, before);

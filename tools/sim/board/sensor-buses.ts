@@ -9,6 +9,7 @@ interface Surroundings {
   nowMicros(): number;
   isHigh(pin: number): boolean;
   level(pin: number): number;
+  onPwm?(pin: number, share: number): void;
 }
 
 function behindItsWire(chip: SensorChip, fault: Fault): SensorChip {
@@ -60,6 +61,7 @@ export class SimulatedBuses implements SensorBuses {
   }
 
   pwm(pin: number, share: number): void {
+    if (share !== this.pwmShares.get(pin)) this.around.onPwm?.(pin, share);
     this.pwmShares.set(pin, share);
   }
 

@@ -1,12 +1,11 @@
 import type { PinMode } from '../../../hal/hal.ts';
 import { debounce } from '../../../hal/mock/debounce.ts';
 import type { Cancel, SensorBuses, VirtualBoard } from '../../../hal/mock/virtual-board.ts';
+import type { ChipModel } from '../../../hal/radios/model.ts';
 import type { RadioPins } from '../../../hal/wiring.ts';
 import { StorageFull } from '../board/flash.ts';
-import type { ChipModel } from '../../../hal/radios/model.ts';
 import type { RtcRegisters } from './rtc-registers.ts';
-import { ADC_STEPS } from './shim.ts';
-import type { GuestEvent } from './shim.ts';
+import { ADC_STEPS, type GuestEvent } from './shim.ts';
 
 /** What `process.memory().free` reports. The true figure differs by engine, and so would the traces. */
 const MODELLED_FREE_BLOCKS = 1000;

@@ -42,6 +42,16 @@ export function actOnBoard(
       return;
     case 'setInput':
       return board.gpio.drive(action.pin, action.high);
+    case 'pulses': {
+      // Each edge is timed from the first, so that rounding does not add up.
+      const startMicros = scheduler.nowMicros;
+      const edge = (index: number): void => {
+        board.gpio.drive(action.pin, index % 2 === 1);
+        const nextMicros = startMicros + Math.round(((index + 1) * action.everyMs * MICROS_PER_MS) / 2);
+        if (index + 1 < 2 * action.count) scheduler.at(nextMicros, () => edge(index + 1));
+      };
+      return edge(0);
+    }
     case 'press':
       return after(action.forMs, board.gpio.press(action.pin));
   }

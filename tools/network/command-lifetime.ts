@@ -1,0 +1,21 @@
+import { LONGEST_PERIOD_MS } from '../../protocols/psr/sleep/windows.ts';
+import { expectedRoutes, type Topology } from './routes.ts';
+
+export const DEFAULT_LIFETIME_SECONDS = 60;
+export const LONGEST_LIFETIME_SECONDS = 9 * 3600;
+
+/** One wake to show the way down, one to fetch the command, and one to spare. */
+const WAKES_PER_LIFETIME = 3;
+
+/** In seconds: long enough for the node, and each sleeping relay expected on its route, to wake several times. */
+export function lifetimeFor(network: Topology, node: number): number {
+  const sleepers = network.nodes.filter(({ sleeps }) => sleeps);
+  const route = (sleepers.length > 0 && expectedRoutes(network).get(node)) || [];
+  let waitMs = 0;
+  for (const { id, reportEveryMs } of sleepers) {
+    if (id === node) waitMs += reportEveryMs;
+    else if (route.some(({ to }) => to.id === id)) waitMs += Math.min(reportEveryMs, LONGEST_PERIOD_MS);
+  }
+  const seconds = DEFAULT_LIFETIME_SECONDS + Math.ceil((WAKES_PER_LIFETIME * waitMs) / 1000);
+  return Math.min(seconds, LONGEST_LIFETIME_SECONDS);
+}
