@@ -1,13 +1,38 @@
 import { fileURLToPath, URL } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
+const path = (name) => fileURLToPath(new URL(name, import.meta.url));
+
+/** These replace modules of the product, which only Vite's loader can do. */
+const MOCKING = ['test/protocols/shr/*.test.ts', 'test/tools/cli/init.test.ts'];
+const product = new RegExp(
+  `^${path('.').replace(/\W/g, '\\$&')}(firmware/|protocols/|hal/|tools/|bench/|index\\.ts)`,
+);
+
 export default defineConfig({
   // The examples import the package by name, as a user does.
-  resolve: { alias: { hearthmesh: fileURLToPath(new URL('index.ts', import.meta.url)) } },
+  resolve: { alias: { hearthmesh: path('index.ts') } },
   test: {
-    include: ['{test,examples}/**/*.test.ts'],
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
-    maxWorkers: '100%',
+    testTimeout: 180_000,
+    hookTimeout: 180_000,
+    // Many tests wait for a serial port, a browser or the real interpreter.
+    maxWorkers: 4,
+    isolate: false,
+    restoreMocks: true,
+    unstubEnvs: true,
+    projects: [
+      {
+        extends: true,
+        test: {
+          name: 'native',
+          include: ['{test,examples}/**/*.test.ts'],
+          exclude: MOCKING,
+          execArgv: ['--import', path('test/support/load-typescript.js')],
+          setupFiles: ['test/support/real-timers.ts'],
+          server: { deps: { external: [product] } },
+        },
+      },
+      { extends: true, test: { name: 'mocking', include: MOCKING, isolate: true } },
+    ],
   },
 });

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
+import { APPLIED, commandIdOf, encodeResult } from '../../protocols/delivery/command.ts';
+import { createCommander } from '../../protocols/delivery/commander.ts';
 import { describeOnEspruino } from '../support/espruino.ts';
-import { SHED } from '../support/interpreters.ts';
-import { HOUR, MINUTE, SECOND } from '../support/mesh.ts';
-import { HALL } from '../tools/gateway/rig.ts';
-import { BUTTON, FAN_PIN, LIGHT_PIN, PORCH, startHome } from './home.ts';
+import { HOUR, MINUTE, SECOND, startMesh } from '../support/mesh.ts';
+import { BUTTON, FAN_PIN, HALL, LIGHT_PIN, PORCH, SHED, startHome } from './home.ts';
 
 const TOGGLES = '{ from: porch.button, to: shed.light }';
 
@@ -101,4 +101,29 @@ test('a press that cannot get through does not switch the light later', async ()
   home.run(HOUR);
   expect(home.heard('event', PORCH)).toHaveLength(1);
   expect(home.isHigh(LIGHT_PIN)).toBe(false);
+});
+
+test("a binding is not satisfied by another command's result", async () => {
+  const mesh = await startMesh({ roles: 'CFF' });
+  mesh.run(5 * MINUTE);
+  const [sent, statuses] = [[], []];
+  const router = { send: (_to, message) => sent.push(message) > 0 };
+  const commander = createCommander(mesh.node(2), mesh.node(2).link, router);
+  const bornAtMs = mesh.node(2).hal.clock.now();
+  commander.send({
+    node: 3,
+    operation: 0,
+    channel: 1,
+    value: 1,
+    bornAtMs,
+    lifetimeSeconds: 45,
+    done: (status) => statuses.push(status),
+  });
+  const id = commandIdOf(sent[0]);
+  for (const other of [id - 1, id + 256])
+    commander.onResult(3, Uint8Array.from(encodeResult(0, other, APPLIED)));
+  commander.onResult(1, Uint8Array.from(encodeResult(0, id, APPLIED)));
+  expect(statuses).toEqual([]);
+  commander.onResult(3, Uint8Array.from(encodeResult(0, id, APPLIED)));
+  expect(statuses).toEqual([APPLIED]);
 });

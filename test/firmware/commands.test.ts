@@ -1,10 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { MAX_COMMANDS } from '../../protocols/delivery/commander.ts';
 import { describeOnEspruino } from '../support/espruino.ts';
-import { SHED } from '../support/interpreters.ts';
 import { HOUR, MINUTE, SECOND } from '../support/mesh.ts';
-import { HALL } from '../tools/gateway/rig.ts';
-import { BUTTON, FAN, FAN_PIN, LANDING, LIGHT, LIGHT_PIN, PORCH, startHome } from './home.ts';
+import { BUTTON, FAN, FAN_PIN, HALL, LANDING, LIGHT, LIGHT_PIN, PORCH, SHED, startHome } from './home.ts';
 
 const set = (value, channel = LIGHT) => ({ type: 'setOutput', channel, value });
 const statuses = (results) => results.map(({ status }) => status);
@@ -150,4 +148,14 @@ test.each(
     expect([seed, home.command(SHED, set('toggle'))]).toEqual([seed, 'applied']);
     expect(home.switched()).toEqual([true]);
   }
+});
+
+test('a power cut as a command is applied does not make it happen twice', async () => {
+  const home = await startHome();
+  home.simulation.once('output', () => {
+    home.act('powerOff', { node: SHED });
+    home.act('powerOn', { node: SHED, atMs: home.simulation.nowMs + SECOND });
+  });
+  expect(home.command(SHED, set('toggle'), 600)).toBe('unconfirmed');
+  expect(home.switched().filter((high) => high)).toHaveLength(1);
 });

@@ -1,10 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { HostLink } from '../../tools/host-link/host-link.ts';
 import { createRandomStream } from '../../tools/sim/random-stream.ts';
-import { SHED } from '../support/interpreters.ts';
 import { HOUR, MINUTE, SECOND } from '../support/mesh.ts';
-import { HALL } from '../tools/gateway/rig.ts';
-import { LANDING, PORCH, startHome, TIME_ERROR_MS } from './home.ts';
+import { HALL, LANDING, PORCH, SHED, startHome, TIME_ERROR_MS } from './home.ts';
 
 describe('a node keeps its readings', () => {
   test.each([1, 2])('through four hours without a route (seed %i)', async (seed) => {
@@ -139,4 +137,20 @@ describe('each reading is handed over once, with its time,', () => {
     expect(home.switched()).toHaveLength(10);
     home.expectAllDelivered();
   });
+});
+
+test('a node gets no receipt for a record that the host has yet to take', async () => {
+  const home = await startHome({ settleMs: 10 * MINUTE });
+  const receipts = [];
+  home.simulation.on('transmission', ({ info }) => info.summary.startsWith('receipt') && receipts.push(info));
+  // Enough unreceipted records that most of the next ones ask for a receipt.
+  for (let press = 0; press < 29; press++) home.press(PORCH);
+  home.act('hostOff');
+  receipts.length = 0;
+  for (let press = 0; press < 10; press++) home.press(PORCH);
+  expect(receipts).toEqual([]);
+  home.powerCycle(1);
+  home.act('hostOn');
+  home.expectAllDelivered();
+  expect(home.heard('event', PORCH).filter(({ channel }) => channel === 1)).toHaveLength(39);
 });

@@ -1,3 +1,5 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { SLEEP_FILE } from '../../firmware/snapshot.ts';
 import { parseNetwork } from '../../tools/network/load.ts';
@@ -5,6 +7,7 @@ import { simulate, Simulation } from '../../tools/sim/simulation.ts';
 import { checkNonces } from '../campaign/checks.ts';
 import { describeOnEspruino } from '../support/espruino.ts';
 import { describeNetwork, HOUR, MINUTE, SECOND, startMesh } from '../support/mesh.ts';
+import { scratchFolder } from '../tools/network/helpers.ts';
 
 const [INPUT_PIN, LIGHT_PIN] = [4, 25];
 const heard = (mesh, type) => mesh.messages.filter((message) => message.type === type && message.node === 2);
@@ -167,3 +170,77 @@ describeOnEspruino('sleep in the real interpreter', () => {
     expect(await traceOf('espruino')).toEqual(await traceOf('bundle'));
   });
 });
+
+test('the duty cycle holds across deep sleeps', async () => {
+  const radio = { region: 'EU868', frequency: 868.1, spreadingFactor: 10 };
+  const mesh = await startMesh({ roles: 'CS', reportEvery: '20s', radio });
+  mesh.run(2 * HOUR);
+  expect(mesh.simulation.board(2).maxDutyCycle).toBeGreaterThan(0.008);
+  expect(mesh.simulation.board(2).maxDutyCycle).toBeLessThanOrEqual(0.0103);
+});
+
+test("a node still knows its neighbours' counters after a deep sleep", async () => {
+  const counters = [];
+  const onBoot = ({ settings, link, hasSlept }) =>
+    settings.id === 2 && hasSlept && counters.push(link.neighbours.counters[0]);
+  const mesh = await startMesh({ roles: 'CS', onBoot });
+  mesh.run(30 * MINUTE);
+  expect(counters.length).toBeGreaterThan(4);
+  expect(Math.min(...counters)).toBeGreaterThan(0);
+});
+
+test('no two layers keep a value under one name', async () => {
+  const names = [];
+  const sources = [];
+  const firmware = ({ sleep }) =>
+    sleep && {
+      sleep(node) {
+        sleep(node);
+        const { keep, keepTables } = node;
+        names.length = sources.length = 0;
+        node.keep = (values) => sources.push(values) && keep(values);
+        node.keepTables = (tables) => names.push(...Object.keys(tables)) && keepTables(tables);
+      },
+    };
+  const extras = { 2: { sensors: [{ type: 'contact' }] } };
+  const mesh = await startMesh({ roles: 'CS', extras, firmware });
+  mesh.run(5 * SECOND);
+  names.push(
+    'sleptAtMs',
+    'sleptAtBoardMs',
+    'wakeAtMs',
+    'bootMs',
+    ...sources.flatMap((values) => Object.keys(values())),
+  );
+  expect(names.length).toBeGreaterThan(50);
+  expect(names.filter((name, index) => names.indexOf(name) < index)).toEqual([]);
+});
+
+test.each(['mock', 'bundle'])(
+  "a user's driver can still retain by the order of its calls, under %s",
+  async (engine) => {
+    const folder = scratchFolder();
+    writeFileSync(
+      join(folder, 'tally.ts'),
+      `export default function (_hal, _settings, _onEvent, context) {
+      const table = new Uint8Array(1);
+      const kept = context.retain([table], () => [count]);
+      let count = kept ? kept[0] : 100;
+      return { read: () => [++count, ++table[0]] };
+    }`,
+    );
+    const sensors = [{ type: 'custom', file: 'tally.ts', values: [{ name: 'a' }, { name: 'b' }] }];
+    const nodes = [
+      { id: 1, role: 'coordinator' },
+      { id: 2, role: 'battery', sensors },
+    ];
+    const values = [];
+    const onRecord = (record) => record.type === 'state' && values.push(record.value);
+    await simulate(parseNetwork(JSON.stringify({ nodes }), join(folder, 'n.yaml')), {
+      engine,
+      durationMs: MINUTE,
+      onRecord,
+    });
+    expect(values.slice(0, 6)).toEqual([101, 1, 102, 2, 103, 3]);
+  },
+);

@@ -1,11 +1,9 @@
 import type { CallExpression, Function as FunctionNode, Node, Program } from 'estree';
-import { childrenOf, isFunction, mapChildren, type SyntaxTree } from './syntax-tree.ts';
+import { descendantsOf, isFunction, mapChildren, type SyntaxTree } from './syntax-tree.ts';
 
 /** About `a[1] << 8 | a[2]`. A longer body would cost more at each use than its function does once. */
 const MOST_NODES = 14;
 const PURE = /^(Identifier|Literal|MemberExpression|BinaryExpression|LogicalExpression|UnaryExpression)$/;
-
-const descendantsOf = (node: Node): Node[] => [node, ...childrenOf(node).flatMap(descendantsOf)];
 
 /** What the function returns, if it does no more than work that out from its parameters. */
 function pureResult(tree: SyntaxTree, callee: FunctionNode): Node | undefined {

@@ -3,13 +3,14 @@ import { estimateHeat } from './heat.ts';
 import {
   ancestorsOf,
   childrenOf,
-  contains,
+  descendantsOf,
   isFunction,
   mapChildren,
   nodeAt,
   ownerOf,
+  type SyntaxTree,
+  type Variable,
 } from './syntax-tree.ts';
-import type { SyntaxTree, Variable } from './syntax-tree.ts';
 
 /** Espruino reads even the code that it skips, so a busy function takes in no large one. */
 const MOST_MOVED_NODES = 110;
@@ -89,7 +90,7 @@ function chooseCalls(tree: SyntaxTree): Map<Node, Inlined> {
     if (callee?.type !== 'ArrowFunctionExpression' || withClosures.has(callee) || withHiddenNames.has(callee))
       continue;
     const body = bodyOf(callee);
-    const size = tree.nodes.filter((node) => contains(callee.body, node)).length;
+    const size = descendantsOf(callee.body).length;
     for (const use of uses.map(({ identifier }) => identifier as Node)) {
       const caller = ownerOf(tree, use);
       if (!body || !isFunction(caller) || withClosures.has(caller) || !isPlainCall(tree, use)) continue;

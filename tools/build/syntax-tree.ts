@@ -23,24 +23,37 @@ export interface Problem {
   message: string;
 }
 
+type Fields = Record<string, Node | Node[]>;
+
+const isNode = (value: unknown): value is Node => typeof (value as Node | null)?.type === 'string';
+const holdsPlace = (key: string): boolean => key === 'loc' || key === 'range';
+
+// These two run for every node in every pass, so they make nothing that they do not return.
 export function childrenOf(node: Node): Node[] {
   const children: Node[] = [];
-  for (const value of Object.values(node)) {
-    if (typeof value?.type === 'string') children.push(value);
-    else if (Array.isArray(value)) for (const item of value) if (item?.type) children.push(item);
+  if (node.type === 'Identifier' || node.type === 'Literal') return children;
+  for (const key in node) {
+    const value = (node as unknown as Fields)[key];
+    if (typeof value !== 'object' || holdsPlace(key)) continue;
+    if (isNode(value)) children.push(value);
+    else if (Array.isArray(value)) for (const item of value) if (isNode(item)) children.push(item);
   }
   return children;
 }
 
 /** A copy of the node with each child replaced. */
 export function mapChildren(node: Node, replace: (child: Node) => Node): Node {
-  const map = (value: Node): Node => (typeof value?.type === 'string' ? replace(value) : value);
-  const fields = Object.entries(node).map(([key, value]) => [
-    key,
-    Array.isArray(value) ? value.map(map) : map(value),
-  ]);
-  return Object.fromEntries(fields);
+  const copy = { ...node } as unknown as Fields;
+  for (const key in copy) {
+    const value = copy[key];
+    if (typeof value !== 'object' || holdsPlace(key)) continue;
+    if (isNode(value)) copy[key] = replace(value);
+    else if (Array.isArray(value)) copy[key] = value.map((item) => (isNode(item) ? replace(item) : item));
+  }
+  return copy as unknown as Node;
 }
+
+export const descendantsOf = (node: Node): Node[] => [node, ...childrenOf(node).flatMap(descendantsOf)];
 
 function definedBy(node: Node): string | undefined {
   if (node.type === 'Property') return propertyName(node);
@@ -91,7 +104,10 @@ export function indexTree(program: Program): SyntaxTree {
 }
 
 export function isFunction(node: Node): node is FunctionNode {
-  return /^(FunctionDeclaration|FunctionExpression|ArrowFunctionExpression)$/.test(node.type);
+  const { type } = node;
+  return (
+    type === 'FunctionExpression' || type === 'ArrowFunctionExpression' || type === 'FunctionDeclaration'
+  );
 }
 
 /** From the parent outwards. */
@@ -103,7 +119,9 @@ export function ancestorsOf(tree: SyntaxTree, node: Node): Node[] {
 
 /** The function, or else the program, whose own statements hold the node. */
 export function ownerOf(tree: SyntaxTree, node: Node): Node {
-  return ancestorsOf(tree, node).find(isFunction) ?? tree.program;
+  let outer = tree.parentOf(node);
+  while (outer && !isFunction(outer)) outer = tree.parentOf(outer);
+  return outer ?? tree.program;
 }
 
 export const startOf = (node: Node): number => node.range![0];

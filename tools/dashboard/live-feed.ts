@@ -1,8 +1,8 @@
 // Server-sent events for the open pages.
 import { PassThrough } from 'node:stream';
 import type { Gateway } from '../gateway/gateway.ts';
+import { RawAnswer } from '../web/app.ts';
 import { HttpError } from '../web/request.ts';
-import { RawAnswer } from '../web/server.ts';
 import type { MeshView } from './mesh-view.ts';
 import type { StreamEvents } from './wire.ts';
 

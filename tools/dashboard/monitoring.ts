@@ -1,7 +1,7 @@
 // /health and /metrics.
 import { collectDefaultMetrics, Counter, Gauge, Registry } from 'prom-client';
 import type { Gateway, GatewayStatus, NodeView } from '../gateway/gateway.ts';
-import { RawAnswer, type Route } from '../web/server.ts';
+import { RawAnswer, type Route } from '../web/app.ts';
 
 type Figure<Source> = [
   name: string,

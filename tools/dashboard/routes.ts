@@ -9,7 +9,7 @@ import { pointSchema } from '../network/file/moves.ts';
 import { quote } from '../network/text/problems.ts';
 import type { Simulation } from '../sim/simulation.ts';
 import { UserError } from '../user-error.ts';
-import { RawAnswer, type Route } from '../web/server.ts';
+import { RawAnswer, type Route } from '../web/app.ts';
 import type { MeshView } from './mesh-view.ts';
 
 const CHART_POINTS = 300;

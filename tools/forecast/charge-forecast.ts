@@ -74,7 +74,11 @@ function timeShares(
   if (keepsRam)
     return { boot: 0, running: exchanges * ownProcessingMs(network, node), on: node.sleeps ? on : 1 };
   if (!node.sleeps) return { boot: 0, running: 1, on: 1 };
-  return { boot: wakes * node.profile.power.bootMs, running: on + wakes * SAVE_MS, on };
+  return {
+    boot: wakes * (node.profile.power.bootMs + (node.wiring.batterySettleMs ?? 0)),
+    running: on + wakes * SAVE_MS,
+    on,
+  };
 }
 
 export function forecastCharge(network: Network, node: NetworkNode, duties: Duties): ChargeShares {

@@ -1,21 +1,19 @@
 import { readdirSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
-import type { PageFiles } from './pages.ts';
 
 const ENTRY = /^main\.(ts|css)$|\.(html|svg)$/;
 
 /** Bundles a folder's `main.ts` and `main.css` with their libraries, so that the page needs no network. */
-export async function bundlePage(folder: URL): Promise<PageFiles> {
+export async function bundlePage(folder: URL, outdir: string): Promise<void> {
   const path = fileURLToPath(folder);
-  const { outputFiles } = await build({
+  await build({
     entryPoints: readdirSync(path)
       .filter((name) => ENTRY.test(name))
       .map((name) => join(path, name)),
     loader: { '.html': 'copy', '.svg': 'copy' },
-    outdir: join(path, 'unwritten'),
-    write: false,
+    outdir,
     bundle: true,
     minify: true,
     // Removes the calls: @espruino-tools/uart logs every byte that it sends, the network key too.
@@ -23,5 +21,4 @@ export async function bundlePage(folder: URL): Promise<PageFiles> {
     format: 'esm',
     target: 'es2022',
   });
-  return Object.fromEntries(outputFiles.map((file) => [basename(file.path), file.text]));
 }

@@ -1,12 +1,20 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 
-/** A page's files by name: `index.html`, and all that it loads. */
-export type PageFiles = Record<string, string>;
+const bundledFromSource = new Map<string, Promise<string>>();
 
-/** `folder` is a page's `browser/` folder. In dist/ it holds the bundle; run from source, it is bundled now. */
-export async function loadPage(folder: URL): Promise<PageFiles> {
-  if (import.meta.url.endsWith('.ts')) return (await import('./bundle.ts')).bundlePage(folder);
-  return Object.fromEntries(
-    readdirSync(folder).map((name) => [name, readFileSync(new URL(name, folder), 'utf8')]),
-  );
+async function bundleForThisRun(folder: URL): Promise<string> {
+  const temporary = mkdtempSync(join(tmpdir(), 'hearthmesh-page-'));
+  process.once('exit', () => rmSync(temporary, { recursive: true, force: true }));
+  await (await import('./bundle.ts')).bundlePage(folder, temporary);
+  return temporary;
+}
+
+/** The folder to serve for a page's `browser/` folder. In dist/ that holds the bundle; run from source, it is bundled now. */
+export async function loadPage(folder: URL): Promise<string> {
+  if (!import.meta.url.endsWith('.ts')) return fileURLToPath(folder);
+  if (!bundledFromSource.has(folder.href)) bundledFromSource.set(folder.href, bundleForThisRun(folder));
+  return bundledFromSource.get(folder.href)!;
 }

@@ -43,20 +43,3 @@ export function checkOrigin({ headers, method }: IncomingMessage): void {
 export function bearerOf({ headers }: IncomingMessage): string {
   return /^Bearer (.+)$/.exec(headers.authorization ?? '')?.[1] ?? '';
 }
-
-/** Undefined if there is no body. */
-export async function readJson(request: IncomingMessage): Promise<unknown> {
-  const chunks: Buffer[] = [];
-  let bytes = 0;
-  for await (const chunk of request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
-    bytes += chunk.length;
-    if (bytes > LARGEST_BODY_BYTES)
-      throw new HttpError(413, `A request may hold at most ${LARGEST_BODY_BYTES} bytes.`);
-    chunks.push(chunk);
-  }
-  try {
-    return bytes ? JSON.parse(Buffer.concat(chunks).toString()) : undefined;
-  } catch {
-    throw new HttpError(400, 'The request is not JSON.');
-  }
-}

@@ -1,6 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { ME } from '../flood/lone-router.ts';
-import { data, fromRival, relay } from './bench.ts';
+import { data, fromRival, ME, relay } from './bench.ts';
 
 const hearAll = (node, sequences, packet = data()) =>
   sequences.reduce((_, sequence) => node.hear({ ...packet, sequence }), node);

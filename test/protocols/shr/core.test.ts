@@ -3,7 +3,6 @@ import { BROADCAST } from '../../../protocols/link/frame.ts';
 import { POOR, UNMEASURED } from '../../../protocols/link/neighbours.ts';
 import { UNKNOWN } from '../../../protocols/shr/cost-vector.ts';
 import { DATA, DREP, DREQ, SEQUENCE_MASK } from '../../../protocols/shr/packets.ts';
-import { ME } from '../flood/lone-router.ts';
 import {
   ack,
   D,
@@ -13,6 +12,7 @@ import {
   fromCloser,
   fromRival,
   LAMBDA_MS,
+  ME,
   MESSAGE,
   NEIGHBOUR,
   relay,

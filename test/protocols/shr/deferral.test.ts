@@ -1,7 +1,6 @@
 import { describe, expect, it, vi } from 'vitest';
 import { DATA, DREQ } from '../../../protocols/shr/packets.ts';
-import { ME } from '../flood/lone-router.ts';
-import { D, drep, dreq, MESSAGE, S, startRouter, VARIANTS } from './bench.ts';
+import { D, drep, dreq, ME, MESSAGE, S, startRouter, VARIANTS } from './bench.ts';
 
 const reply = drep({ source: D, destination: ME });
 

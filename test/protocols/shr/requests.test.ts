@@ -1,7 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { DATA, DREP } from '../../../protocols/shr/packets.ts';
-import { ME } from '../flood/lone-router.ts';
-import { D, drep, dreq, extremeTimes, MESSAGE, relay, S, startRouter, VARIANTS } from './bench.ts';
+import { D, drep, dreq, extremeTimes, ME, MESSAGE, relay, S, startRouter, VARIANTS } from './bench.ts';
 
 // With ActHC 10 the back-off is U(0, 2 λ), so the bench draws 1 λ.
 const FAR = { actHC: 10 };

@@ -1,6 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { ME } from '../flood/lone-router.ts';
-import { data, extremeTimes, forwarded, fromRival, MESSAGE, possible, relay, S } from './bench.ts';
+import { data, extremeTimes, forwarded, fromRival, ME, MESSAGE, possible, relay, S } from './bench.ts';
 
 describe('shr-m', () => {
   it('table 6 row 1: the destination delivers, and sends nothing', () => {

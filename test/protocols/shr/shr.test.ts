@@ -1,6 +1,5 @@
 import { describe, expect, it } from 'vitest';
 import { ACK } from '../../../protocols/shr/packets.ts';
-import { ME } from '../flood/lone-router.ts';
 import {
   ack,
   D,
@@ -9,6 +8,7 @@ import {
   forwarded,
   fromCloser,
   fromRival,
+  ME,
   MESSAGE,
   owner,
   possible,

@@ -58,3 +58,35 @@ test.each([
   await expect(run).rejects.toThrow(UserError);
   await expect(run).rejects.toThrow(cause);
 });
+
+test('a run tells of values and availability, and names a mistake in an event', async () => {
+  const run = await Simulation.create(
+    parseNetwork(
+      `nodes: [{ id: 1, role: coordinator }, { id: 2, name: shed, role: fixed, sensors: [{ type: pulse, name: meter }, { type: contact, name: door }], outputs: [{ type: relay }] }]`,
+    ),
+  );
+  const [states, changes] = [[], []];
+  run.on('state', ({ key, value }) => key === 'meter' && states.push(value));
+  const stop = run.on('availability', ({ node, online }) => changes.push([node, online]));
+  run.apply({ at: '2m', pulses: 'shed', device: 'meter', count: 30, every: '100ms' });
+  run.apply({ at: '3m', setInput: 'shed', device: 'door', level: 'low' });
+  run.apply({ at: '20m', powerOff: 'shed' });
+  run.runUntil(3_600_000);
+  expect(states).toEqual([0, 30]);
+  expect(changes).toEqual([
+    [1, true],
+    [2, true],
+    [2, false],
+  ]);
+  expect([run.pin('shed', 'door'), run.value(2, 'door'), run.isAvailable('shed')]).toEqual([0, 0, false]);
+  stop();
+  run.apply({ powerOn: 'shed' });
+  run.runUntil(4_000_000);
+  expect([run.isAvailable('shed'), changes.length]).toEqual([true, 3]);
+  expect(() => run.apply({ command: 'shed', do: 'set', device: 'relay', value: 9 })).toThrow(
+    'value: "relay" takes 0 to 1',
+  );
+  expect(() => run.apply({ pulses: 'shed', device: 'meter' })).toThrow('needs this key');
+  expect(() => run.apply({ explode: 2 })).toThrow('unknown key');
+  expect(() => run.value('shed', 'moon')).toThrow('It has: meter, door, relay');
+});

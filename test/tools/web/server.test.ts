@@ -1,14 +1,20 @@
 import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { request } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
 import { z } from 'zod';
 import { LARGEST_BODY_BYTES } from '../../../tools/web/request.ts';
 import { WebServer } from '../../../tools/web/server.ts';
+import { scratchFolder } from '../network/helpers.ts';
 
 async function setUp() {
+  const folder = scratchFolder();
+  writeFileSync(join(folder, 'index.html'), '<p>page');
+  writeFileSync(join(folder, 'main.js'), '1');
   const server = new WebServer({
-    pages: { '/': { 'index.html': '<p>page', 'main.js': '1' } },
+    pages: { '/': folder },
     routes: { 'GET /api/secret': () => 'secret', 'POST /api/echo': (body) => z.string().parse(body) },
   });
   await server.start();

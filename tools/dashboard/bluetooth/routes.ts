@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { printable } from '../../host-link/console.ts';
 import type { SelfTest } from '../../flash/self-test.ts';
 import type { Image } from '../../flash/upload.ts';
+import { printable } from '../../host-link/console.ts';
 import type { Network, NetworkNode } from '../../network/model.ts';
-import { loadPage, type PageFiles } from '../../web/pages.ts';
-import type { Route } from '../../web/server.ts';
+import type { Route } from '../../web/app.ts';
+import { loadPage } from '../../web/pages.ts';
 import { FILES_PATH, type Job, JOB_PATH, RESULT_PATH } from './messages.ts';
 import { withPowerOnLock } from './power-on-lock.ts';
 
@@ -13,7 +13,7 @@ const selfTestSchema = z.object({
   complaints: z.array(z.string().transform(printable)),
 });
 
-export const loadBluetoothPage = (): Promise<PageFiles> => loadPage(new URL('browser/', import.meta.url));
+export const loadBluetoothPage = (): Promise<string> => loadPage(new URL('browser/', import.meta.url));
 
 /** What the page needs to flash one node. */
 export function bluetoothRoutes(
