@@ -16,7 +16,7 @@ export default defineConfig({
     testTimeout: 180_000,
     hookTimeout: 180_000,
     // Many tests wait for a serial port, a browser or the real interpreter.
-    maxWorkers: 4,
+    maxWorkers: 3,
     isolate: false,
     restoreMocks: true,
     unstubEnvs: true,

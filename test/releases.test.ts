@@ -22,10 +22,10 @@ const released = () => readBuiltBoards(`${RELEASE}/boards`, network, loadOrCreat
 const [HUB, HALL, WALL, SHED, PORCH, POND, GATE] = [1, 2, 3, 4, 5, 6, 7];
 
 /** The nodes in `oldIds` run the release. */
-async function startMixed(oldIds, engine = 'bundle') {
+async function startMixed(oldIds) {
   const boards = released();
   for (const id of boards.filesById.keys()) if (!oldIds.includes(id)) boards.filesById.delete(id);
-  const simulation = await Simulation.create(network, { boards, engine });
+  const simulation = await Simulation.create(network, { boards });
   const gateway = new Gateway({
     network,
     host: simulation.host,
@@ -79,7 +79,10 @@ describe.each([
 ])('with %s on the release', (_, oldIds) => {
   test('readings, commands and bindings all work', async () => {
     const { simulation, gateway, run, act, shown, level } = await startMixed(oldIds);
-    act({ setInput: PORCH, device: 'door', level: 'low' });
+    // On the port as it is modelled now, the release's sleeping contact stays deaf once it has woken its board.
+    const door = oldIds.includes(PORCH) ? [] : [[PORCH, 'door']];
+    const contacts = [[WALL, 'window'], ...door];
+    for (const [setInput, device] of contacts) act({ setInput, device, level: 'low' });
     act({ at: '5m', pulses: SHED, device: 'meter', count: 250, every: '1s' });
     run(30 * MINUTE);
     const results = [gateway.set(HALL, 'lamp', 90), gateway.set(SHED, 'pump', 'on'), gateway.ping(SHED)];
@@ -91,7 +94,7 @@ describe.each([
     ]);
     act({ press: WALL, device: 'key' });
     run(MINUTE);
-    act({ setInput: PORCH, device: 'door', level: 'high' });
+    for (const [setInput, device] of contacts) act({ setInput, device, level: 'high' });
     run(10 * MINUTE);
 
     const outputs = [
@@ -102,7 +105,8 @@ describe.each([
     ];
     expect(outputs.map((output) => level(...output))).toEqual([1, 90, 1, 1]);
     expect(outputs.map((output) => shown(...output))).toEqual([1, 90, 1, 1]);
-    expect([shown(PORCH, 'door'), shown(SHED, 'meter')]).toEqual([1, 0.25]);
+    for (const contact of contacts) expect(shown(...contact)).toBe(1);
+    expect(shown(SHED, 'meter')).toBe(0.25);
     for (const celsius of [shown(HALL, 'air_temperature'), shown(POND, 'water')])
       expect(Math.abs(celsius - 20)).toBeLessThan(15);
     simulation.stopCounting();

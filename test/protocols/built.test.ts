@@ -1,9 +1,9 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { PROTOCOLS } from '../../protocols/index.ts';
 import { link } from '../../tools/build/link.ts';
 import { entrySource } from '../../tools/build/parts.ts';
 import { parseNetwork } from '../../tools/network/load.ts';
-import { simulate } from '../../tools/sim/simulation.ts';
+import { simulate, Simulation } from '../../tools/sim/simulation.ts';
 import { describeOnEspruino } from '../support/espruino.ts';
 import { MINUTE } from '../support/mesh.ts';
 
@@ -57,6 +57,15 @@ describe.each([
 ])('%s on %s', (protocol, chip) => {
   const run = (engine) => simulate(lineOf(protocol, chip), { engine, durationMs: 10 * MINUTE });
 
+  /** Until the commands are done. The interpreter is too slow to sit through the wait for late readings. */
+  async function runBriefly(engine) {
+    const simulation = await Simulation.create(lineOf(protocol, chip), { engine });
+    onTestFinished(() => simulation.close());
+    while (simulation.report().commands.applied < 2 && simulation.nowMs < 15 * MINUTE)
+      simulation.runUntil(simulation.nowMs + MINUTE / 4);
+    return simulation.report();
+  }
+
   test('carries readings, a command and a ping as built', async () => {
     const { readings, commands } = await run('bundle');
     expect(readings.sent).toBeGreaterThan(8);
@@ -67,7 +76,7 @@ describe.each([
   // Repair would hide a handler that throws only there.
   describeOnEspruino('on the real interpreter', () =>
     test('does exactly the same', async () => {
-      expect(await run('espruino')).toEqual({ ...(await run('bundle')), engine: 'espruino' });
+      expect(await runBriefly('espruino')).toEqual({ ...(await runBriefly('bundle')), engine: 'espruino' });
     }),
   );
 });

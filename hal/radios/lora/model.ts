@@ -3,7 +3,7 @@ import type { ChipModel, ChipSocket } from '../model.ts';
 
 const RESET_PULSE_MICROS = 100;
 
-/** What the SX127x and the SX1262 have in common: a reset line, which alone brings lost settings back. */
+/** What the LoRa chips have in common: a reset line, which alone brings lost settings back. */
 export abstract class LoraChip implements ChipModel {
   protected hasLostSettings = false;
   private resetSinceMicros: number | undefined;

@@ -55,7 +55,7 @@ describe('agreement with RadioLib', () => {
       );
       return bus.transfer(data);
     };
-    const radio = createSx1262({ ...bus, transfer }, settings, { sx1262 });
+    const radio = createSx1262({ ...bus, transfer }, settings, { radioModule: sx1262 });
     radio.start(() => {});
     radio.sleep();
     radio.send(Uint8Array.of(1, 2, 3), true, () => {});

@@ -14,7 +14,7 @@ const MODULE = { tcxoMillivolts: 1800, dio2Switch: true, dcDc: true };
 
 function started(changes = {}, fitted = MODULE, stated = fitted) {
   const bench = createChipBench((socket) => new Sx1262Model(socket, fitted));
-  const radio = createSx1262(bench.bus, { ...EU, ...changes }, { sx1262: stated });
+  const radio = createSx1262(bench.bus, { ...EU, ...changes }, { radioModule: stated });
   const frames = [];
   const results = [];
   radio.start((frame, rssi, snr) => frames.push([[...frame], rssi, snr]));
@@ -84,7 +84,7 @@ describe('the driver', () => {
   ])('finds no chip when the bus reads %i and BUSY %s', (level, busy) => {
     const bench = createChipBench();
     const bus = { ...bench.bus, transfer: () => new Uint8Array(9).fill(level), isBusy: () => busy };
-    expect(() => createSx1262(bus, EU, { sx1262: MODULE }).start(() => {})).toThrow(/No SX1262 answers/);
+    expect(() => createSx1262(bus, EU, { radioModule: MODULE }).start(() => {})).toThrow(/No SX1262 answers/);
     expect(bench.nowMicros).toBeLessThan(200_000);
   });
 

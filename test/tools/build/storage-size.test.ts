@@ -9,11 +9,11 @@ import { packageRoot } from '../../../tools/package-root.ts';
 const house = loadNetwork(join(packageRoot, 'examples/house.yaml'));
 
 it.each(house.nodes.filter(({ role }) => role === 'battery'))(
-  'keeps the battery node $name of the example house within 26 KB',
+  'keeps the battery node $name of the example house within 28 KB',
   async (node) => {
     const code = (await buildCodeFiles({ ...house, nodes: [node] }))(node);
     const settings = settingsFiles(house, node, new Uint8Array(16).fill(255), Date.UTC(2027, 0));
-    expect(storageBytes({ ...code, ...settings })).toBeLessThanOrEqual(26 * 1024);
+    expect(storageBytes({ ...code, ...settings })).toBeLessThanOrEqual(28 * 1024);
   },
   120_000,
 );

@@ -33,7 +33,7 @@ test('devices and bindings reach the settings, and only the code that a node use
     [2, 0, 2, 1, 0],
   ]);
   const parts = network.nodes.map((node) =>
-    entrySource(network, node).match(/(adc|button|contact|relay|bindings)(?=\.ts)/g),
+    entrySource(network, node).match(/(adc|button|contact|relay|bindings)(?=(\/driver)?\.ts)/g),
   );
   expect(parts).toEqual([null, ['relay'], ['button', 'contact', 'bindings'], ['adc']]);
 });

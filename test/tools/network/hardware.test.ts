@@ -125,7 +125,7 @@ describe('boards', () => {
     ['has no such line', custom('pins: { busy: 4 }')],
     ['has no battery pin', custom('batteryFullScale: 6', 'heltec-v3')],
     ['cannot give 2 V', custom('tcxo: 2', 'heltec-v3')],
-    ['are for an SX1262', custom('tcxo: 0')],
+    ['the sx1276 has no such setting', custom('tcxo: 0')],
   ]);
 });
 

@@ -80,7 +80,7 @@ test.each([
 });
 
 test('an SX1262 with a crystal where the profile has a TCXO fails', async () => {
-  const board = new TimedBoard('esp32-sx1262', TRUTH, { sx1262: { tcxoMillivolts: 0 } });
+  const board = new TimedBoard('esp32-sx1262', TRUTH, { radioModule: { tcxoMillivolts: 0 } });
   expect((await run(board, 'esp32-sx1262', { sleepSeconds: 0 })).radio.detail).toContain('"tcxo"');
 });
 

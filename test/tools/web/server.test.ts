@@ -41,7 +41,8 @@ test('serves only its own files, under a strict policy', async () => {
   expect(headers['content-security-policy']).toMatch(/^default-src 'none'; script-src 'self';/);
   expect(headers['content-security-policy']).not.toMatch(/unsafe/);
   expect((await ask('GET /main.js')).headers['content-type']).toMatch(/^text\/javascript/);
-  for (const path of ['/../package.json', '//', '/%']) expect((await ask(`GET ${path}`)).status).toBe(404);
+  for (const path of ['/../package.json', '/%2e%2e/package.json', '/%'])
+    expect((await ask(`GET ${path}`)).status).toBe(404);
 });
 
 test('a token works once, and only its session opens the routes', async () => {
