@@ -166,7 +166,7 @@ const CASES = {
 };
 
 const PROGRAM = `
-  ${['Ds18b20', 'Bme280', 'Sht3x'].map((name) => `import { create${name} } from ${JSON.stringify(join(packageRoot, `firmware/devices/${name.toLowerCase()}.ts`))};`).join('\n')}
+  ${['Ds18b20', 'Bme280', 'Sht3x'].map((name) => `import { create${name} } from ${JSON.stringify(join(packageRoot, `firmware/devices/${name.toLowerCase()}/driver.ts`))};`).join('\n')}
   import { createAdcSensor } from ${JSON.stringify(join(packageRoot, 'firmware/devices/adc/driver.ts'))};
   function measure(driver, answers) {
     const open = () => (bytes, count) => new Uint8Array(count ? answers.shift() : 0);

@@ -11,6 +11,8 @@ import type { GuestEvent } from './shim.ts';
 
 const LENGTH_DIGITS = 6;
 const NEWLINE = 10;
+/** More than any firmware that fits a board needs. */
+const SPARE_BLOCKS = 4200;
 
 /**
  * The interpreter sends a line of JSON, `[name, arguments]`, and reads the answer as a length and JSON.
@@ -18,6 +20,8 @@ const NEWLINE = 10;
  * because that is where boot code runs.
  */
 const GUEST_SCRIPT = `
+// The Linux build adds memory only when none is left, and never for want of a run of blocks, which AES needs.
+new Array(${SPARE_BLOCKS}).fill(0);
 var hostGuest = (function () {
   var calls = E.openFile('calls', 'w'), answers = E.openFile('answers', 'r');
   var hostCall = function (name, values) {
