@@ -12,7 +12,7 @@ test('docs/api.md names every export, and shows the examples as they are run', (
   const page = readFileSync('docs/api.md', 'utf8');
   expect(Object.keys(api).filter((name) => !page.includes(`\`${name}`))).toEqual([]);
   expect([...page.matchAll(/```ts\n(.*?)```/gs)].map(([, code]) => code)).toEqual(
-    ['sensor', 'router'].map((name) => readFileSync(`examples/api/${name}.test.ts`, 'utf8')),
+    ['house', 'sensor', 'router'].map((name) => readFileSync(`examples/api/${name}.test.ts`, 'utf8')),
   );
 });
 
