@@ -45,7 +45,7 @@ async function measureLatenciesMs(seed: number): Promise<number[]> {
   while (latenciesMs.length < COMMANDS_PER_SEED) {
     const calledAtMs = simulation.nowMs;
     changedAtMs = Infinity;
-    simulation.host.command(TARGET, { type: 'setOutput', channel: 1, value: 'toggle' }, () => {});
+    simulation.house.give(TARGET, { type: 'setOutput', channel: 1, value: 'toggle' }, () => {});
     simulation.runUntil(calledAtMs + Math.round(LEAST_GAP_MS * (1 + random())));
     latenciesMs.push(changedAtMs - calledAtMs);
   }

@@ -7,8 +7,10 @@ import type { Node } from './firmware.ts';
 import { startHealthReports } from './health.ts';
 import {
   bodyKindOf,
+  deadlineMsOf,
   encodeCommandTaken,
   encodeFromNode,
+  encodeProgram,
   givenAtMsOf,
   LEDGER_ROW,
   orderedCommand,
@@ -18,6 +20,8 @@ import {
   READY,
   rowNodeOf,
   rowWordsOf,
+  sceneEntriesOf,
+  SEND_SCENE,
   ticketOf,
 } from './host-bodies.ts';
 import { type ChannelLine, createChannel } from './serial-channel.ts';
@@ -41,13 +45,17 @@ export function runCoordinator(node: Node): MessageHandler {
     clock,
     session: node.link.nextCounter(),
     write: (line) => hal.serial.writeLine(encodeLine(hal.system.checksum, line)),
+    onPeer: () => channel.send(encodeProgram(node.settings.program, !!node.router.sendScene)),
     onBody(body, offsetMs) {
       if (bodyKindOf(body) === READY) hasLedger = true;
       else if (bodyKindOf(body) === LEDGER_ROW) {
         const row = !hasLedger && rowOf(rowNodeOf(body));
         if (row) row.set(rowWordsOf(body));
       } else {
-        const id = attempt(body, givenAtMsOf(body) + offsetMs);
+        const id =
+          bodyKindOf(body) === SEND_SCENE
+            ? sendScene(body, deadlineMsOf(body) + offsetMs)
+            : attempt(body, givenAtMsOf(body) + offsetMs);
         channel.send(encodeCommandTaken(ticketOf(body), id, node.link.exchangeMs()));
       }
     },
@@ -65,6 +73,13 @@ export function runCoordinator(node: Node): MessageHandler {
       node.router.send(orderedNodeOf(body), orderedCommand(body, id), bornAtMs, forgetOnLeaving(id))
     )
       idsInRouter.push(id);
+    return id;
+  }
+
+  function sendScene(body: number[], deadlineMs: number): number {
+    if (clock.now() >= deadlineMs || !node.router.sendScene) return 0;
+    const id = node.link.nextCounter();
+    node.router.sendScene(id, sceneEntriesOf(body));
     return id;
   }
 

@@ -1,9 +1,19 @@
 import { COMMANDED_REBOOT } from '../hal/reset-cause.ts';
 import type { Kept } from '../protocols/context.ts';
 import { createCommandReceiver } from '../protocols/delivery/command-receiver.ts';
-import { COMMAND, kindOf, RECEIPT, RESULT } from '../protocols/delivery/messages.ts';
+import { SET_SCENE } from '../protocols/delivery/command.ts';
+import { COMMAND, detailOf, kindOf, RECEIPT, RESULT } from '../protocols/delivery/messages.ts';
+import { encodeDevice, encodeIdentity } from '../protocols/delivery/note.ts';
 import { createOutbox } from '../protocols/delivery/outbox.ts';
-import { COMMANDED_MS, FLASHED_MS, OUTBOX, REBOOT_CAUSE, REPORT_INTERVAL } from '../protocols/memory.ts';
+import { NOTE_PART } from '../protocols/delivery/record.ts';
+import {
+  BOOTS,
+  COMMANDED_MS,
+  FLASHED_MS,
+  OUTBOX,
+  REBOOT_CAUSE,
+  REPORT_INTERVAL,
+} from '../protocols/memory.ts';
 import type { MessageHandler } from '../protocols/router.ts';
 import { createCommandHandler } from './commands/handler.ts';
 import type { Node } from './firmware.ts';
@@ -34,11 +44,14 @@ export function runEndNode(node: Node): MessageHandler {
     outbox,
     (channel, value) => bindings && bindings.onEvent(channel, value),
   );
-  const bindings = node.firmware.bindings && node.firmware.bindings(node, sampler.setOutput);
-  const kept = node.keep((): Kept<'nextReadingMs'> => ({ nextReadingMs }));
+  const firmware = node.firmware;
+  const afterReceipt = firmware.chaser && firmware.chaser(node, outbox);
+  const outputs = firmware.outputs && firmware.outputs(node, outbox, sampler);
+  const bindings = firmware.bindings && firmware.bindings(node, outbox, sampler, outputs);
+  const kept = node.keep((): Kept<'nextReadingMs' | 'rebootAtMs'> => ({ nextReadingMs, rebootAtMs }));
   let nextReadingMs = 0;
   let timer = 0;
-  let rebootTimer = 0;
+  let rebootAtMs = 0;
 
   /** A commanded interval lasts until the node is flashed with a different one. */
   function intervalMs(): number {
@@ -70,13 +83,13 @@ export function runEndNode(node: Node): MessageHandler {
   function startReadings(): void {
     const everyMs = intervalMs();
     const withinMs = settings.sleeps ? SLEEPERS_FIRST_READING_WITHIN_MS : FIRST_READING_WITHIN_MS;
-    const firstMs = hal.random.below(Math.min(everyMs, withinMs));
+    const firstMs = settings.holdsState ? 0 : hal.random.below(Math.min(everyMs, withinMs));
     clock.after(firstMs, sampler.takeReading);
     plan(clock.now() + firstMs + (everyMs >> 1) + hal.random.below(everyMs));
   }
 
   function reboot(): void {
-    rebootTimer = 0;
+    rebootAtMs = 0;
     saved[REBOOT_CAUSE] = COMMANDED_REBOOT;
     outbox.preserve();
     try {
@@ -88,30 +101,62 @@ export function runEndNode(node: Node): MessageHandler {
     hal.system.reboot();
   }
 
-  const onCommand = createCommandReceiver(
+  /** An alarm, as on a slow radio the wait is long enough to sleep through. */
+  function rebootAt(dueMs: number): void {
+    rebootAtMs = dueMs;
+    node.alarm(dueMs - clock.now(), reboot);
+  }
+
+  function identify(): void {
+    outbox.add(NOTE_PART, encodeIdentity(settings.layout, settings.program, saved[BOOTS]));
+  }
+
+  const receiveCommand = createCommandReceiver(
     node,
-    node.router,
     createCommandHandler({
-      setOutput: sampler.setOutput,
+      outputs,
       takeReading: sampler.takeReading,
       setInterval(everyMs) {
         saved[REPORT_INTERVAL] = [everyMs, settings.reportEveryMs];
         startReadings();
       },
-      rebootSoon() {
-        rebootTimer = clock.after(REBOOT_DELAY * node.link.exchangeMs(), reboot);
+      rebootSoon: () => rebootAt(clock.now() + REBOOT_DELAY * node.link.exchangeMs()),
+      describeDevices() {
+        identify();
+        settings.devices.forEach((device) =>
+          outbox.add(
+            NOTE_PART,
+            encodeDevice(settings.devices.length, device.channel, device.tag, device.site),
+          ),
+        );
       },
     }),
   );
 
+  function onCommand(source: number, command: Uint8Array, bornAtMs: number): void {
+    const result = receiveCommand(source, command, bornAtMs);
+    if (!result) return;
+    const answer = (): unknown => node.router.send(source, result, clock.now());
+    if (outputs && detailOf(command) === SET_SCENE) outputs.answerScene(answer);
+    else answer();
+  }
+
   node.readEarly = (share) => nextReadingMs - clock.now() < share * intervalMs() && read();
-  if (kept) readAt(kept.nextReadingMs);
-  else startReadings();
+  if (kept) {
+    readAt(kept.nextReadingMs);
+    if (kept.rebootAtMs) rebootAt(kept.rebootAtMs);
+  } else {
+    identify();
+    startReadings();
+  }
   return (source, message, bornAtMs) => {
     const kind = kindOf(message);
     // The reboot would undo a later command, so that is left for its sender to repeat.
-    if (kind === COMMAND && !rebootTimer) onCommand(source, message, bornAtMs);
-    else if (kind === RECEIPT) outbox.onReceipt(message);
+    if (kind === COMMAND && !rebootAtMs) onCommand(source, message, bornAtMs);
     else if (kind === RESULT && bindings) bindings.onResult(source, message);
+    else if (kind === RECEIPT) {
+      outbox.onReceipt(message);
+      if (afterReceipt) afterReceipt();
+    }
   };
 }

@@ -1,5 +1,6 @@
 import type { Hal } from '../hal/hal.ts';
 import type { Context } from '../protocols/context.ts';
+import type { Outbox } from '../protocols/delivery/outbox.ts';
 import type { Link } from '../protocols/link/link.ts';
 import type { MessageHandler, Router, RouterFactory } from '../protocols/router.ts';
 import type { DeviceSettings, NodeSettings } from './settings.ts';
@@ -37,6 +38,24 @@ export interface Bindings {
   onResult(source: number, result: Uint8Array): void;
 }
 
+export interface Outputs {
+  /** For a binding within the node. */
+  setOwn(tag: number, level: number): void;
+  /** Gives the command's status. */
+  obey(source: number, command: Uint8Array): number;
+  /** Calls `send` once, however many copies of the scene arrive. */
+  answerScene(send: () => void): void;
+}
+
+export interface Sampler {
+  /** Reads the supply and every device. A device that fails reports FAILED_VALUE. */
+  takeReading(): void;
+  /** Throws if it will not start. */
+  deviceOn(channel: number): Device;
+  /** Records an event. */
+  report(channel: number, value: number): void;
+}
+
 /** The parts that one node is put together from. Only these end up in its bundle. */
 export interface Firmware {
   role(node: Node): MessageHandler;
@@ -44,5 +63,8 @@ export interface Firmware {
   drivers: DeviceDriver[];
   /** Runs before all else, on a node that sleeps. */
   sleep?(node: Node): void;
-  bindings?(node: Node, setOutput: (channel: number, value: number) => boolean): Bindings;
+  outputs?(node: Node, outbox: Outbox, sampler: Sampler): Outputs;
+  bindings?(node: Node, outbox: Outbox, sampler: Sampler, outputs: Outputs | undefined): Bindings;
+  /** On a node that a pin wakes. */
+  chaser?(node: Node, outbox: Outbox): () => void;
 }

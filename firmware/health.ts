@@ -1,9 +1,11 @@
 import type { Counters, Kept } from '../protocols/context.ts';
 import { encodeHealth } from '../protocols/delivery/health.ts';
-import { BOOTS, REBOOT_CAUSE } from '../protocols/memory.ts';
+import { BOOTS, QUICK_BOOTS, REBOOT_CAUSE } from '../protocols/memory.ts';
 import type { Node } from './firmware.ts';
 
 const CHECK_EVERY_MS = 60000;
+/** A node that has run this long is in no reboot loop. */
+const STEADY_AFTER_MS = 900000;
 /** A node whose route or radio keeps failing must not add to the trouble. */
 const FAULT_GAP_MS = 600000;
 const REPORT_EVERY_MS = 10800000;
@@ -54,6 +56,12 @@ export function startHealthReports(node: Node, report: (message: number[]) => vo
     const faults = counters.errors + counters.radioResets;
     checkAtMs = clock.now() + CHECK_EVERY_MS;
     clock.after(CHECK_EVERY_MS, check);
+    if (saved[QUICK_BOOTS] && clock.now() > STEADY_AFTER_MS) {
+      saved[QUICK_BOOTS] = 0;
+      node.memory.save();
+    }
+    // With no way out, reports would fill the queue that bindings need.
+    if (node.isBacklogged && reportAtMs && !node.settings.sleeps) return;
     const nextHop = node.router.nextHop();
     const hasNews = faults !== faultsReported || (nextHop && nextHop !== hopReported);
     if (clock.now() < (hasNews ? quietUntilMs : reportAtMs)) return;

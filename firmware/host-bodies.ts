@@ -83,3 +83,28 @@ export const orderedIdOf = (body: number[]): number => body[ID_AT];
 export function orderedCommand(body: number[], id: number): Uint8Array {
   return encodeCommand(body[OPERATION_AT], id, body[CHANNEL_AT], body[VALUE_AT], body[LIFETIME_AT]);
 }
+
+/** To the host, each time that it starts: which program this is. Release 0.1.0 does not say. */
+export const PROGRAM = 5;
+
+export function encodeProgram(program: number, takesScenes: boolean): number[] {
+  return [PROGRAM, program, takesScenes ? 1 : 0];
+}
+
+export function decodeProgram([, program, takesScenes]: number[]): { program: number; takesScenes: boolean } {
+  return { program, takesScenes: !!takesScenes };
+}
+
+/** From the host: send these levels together, unless the time has passed. It is answered as a command is. */
+export const SEND_SCENE = 6;
+const DEADLINE_AT = 2;
+const ENTRIES_AT = 3;
+
+export type SceneEntry = [node: number, shortTag: number, level: number];
+
+export function encodeSendScene(ticket: number, deadlineMs: number, entries: SceneEntry[]): number[] {
+  return [SEND_SCENE, ticket, deadlineMs, ...entries.flat()];
+}
+
+export const deadlineMsOf = (body: number[]): number => body[DEADLINE_AT];
+export const sceneEntriesOf = (body: number[]): number[] => body.slice(ENTRIES_AT);

@@ -1,12 +1,14 @@
 import type { Hal } from '../hal/hal.ts';
 import { createContext, type Kept } from '../protocols/context.ts';
+import { COUNTER_FLOOR_FILE } from '../protocols/link/frame-counter.ts';
 import { createLink } from '../protocols/link/link.ts';
-import { BOOTS, openMemory } from '../protocols/memory.ts';
+import { BOOTS, openMemory, QUICK_BOOTS, REBOOT_CAUSE } from '../protocols/memory.ts';
 import type { Firmware, Node } from './firmware.ts';
 import { log } from './serial-line.ts';
 import type { NodeSettings } from './settings.ts';
 
 const CHECK_EVERY_MS = 60000;
+const MOST_QUICK_BOOTS = 16;
 const WATCHDOG_MS = 3 * CHECK_EVERY_MS;
 
 /** Puts a node together and runs it. A radio that does not answer is logged and tried again every minute. */
@@ -16,7 +18,12 @@ export function startNode(hal: Hal, settings: NodeSettings, firmware: Firmware):
   const node = createContext(hal, settings, openMemory(hal)) as Node;
   if (firmware.sleep) firmware.sleep(node);
   const clock = node.hal.clock;
-  if (!node.hasSlept) node.memory.values[BOOTS]++;
+  const saved = node.memory.values;
+  if (!node.hasSlept) {
+    const wasMeant = saved[REBOOT_CAUSE] || hal.storage.read(COUNTER_FLOOR_FILE);
+    saved[BOOTS]++;
+    saved[QUICK_BOOTS] = wasMeant ? 1 : Math.min(saved[QUICK_BOOTS] + 1, MOST_QUICK_BOOTS);
+  }
   node.firmware = firmware;
   node.onError = (error) => {
     node.counters.errors++;

@@ -1,18 +1,18 @@
+import { encodeEvent } from '../protocols/delivery/note.ts';
 import type { Outbox } from '../protocols/delivery/outbox.ts';
-import { CHANNELS_PER_PART, encodeValues, EVENT_PART, FAILED_VALUE } from '../protocols/delivery/record.ts';
-import type { Device, Node } from './firmware.ts';
+import {
+  CHANNELS_PER_PART,
+  encodeValues,
+  FAILED_VALUE,
+  markedPart,
+  NOTE_PART,
+} from '../protocols/delivery/record.ts';
+import type { Device, Node, Sampler } from './firmware.ts';
 import type { DeviceSettings } from './settings.ts';
 
 // Places in `batteryMillivolts`.
 const EMPTY = 0;
 const FULL = 1;
-
-export interface Sampler {
-  /** Reads the supply and every device. A device that fails reports FAILED_VALUE. */
-  takeReading(): void;
-  /** False for a channel that is not an output. */
-  setOutput(channel: number, value: number): boolean;
-}
 
 /** Owns a node's devices and turns what they give into records. */
 export function createSampler(
@@ -24,8 +24,8 @@ export function createSampler(
   const devices: (Device | undefined)[] = [];
   let isReading = false;
 
-  function record(part: number, values: number[]): void {
-    outbox.add(part, encodeValues(values));
+  function report(channel: number, value: number): void {
+    outbox.add(NOTE_PART, encodeEvent(channel, value, outbox.nextSequence()));
   }
 
   /** A device that would not start gets another chance each time it is needed. */
@@ -38,7 +38,7 @@ export function createSampler(
         device,
         (value) => {
           onInput(device.channel, value);
-          record(EVENT_PART, [device.channel, value]);
+          report(device.channel, value);
         },
         node,
       ));
@@ -85,7 +85,8 @@ export function createSampler(
     settings.devices.forEach((device) => power(device, false));
     for (let channel = 0; channel < values.length; channel++)
       if (!(Math.abs(values[channel]) <= 0x7fff)) values[channel] = FAILED_VALUE;
-    for (let part = 0; values.length; part++) record(part, values.splice(0, CHANNELS_PER_PART));
+    for (let part = 0; values.length; part++)
+      outbox.add(markedPart(part), encodeValues(values.splice(0, CHANNELS_PER_PART)));
   }
 
   return {
@@ -109,16 +110,7 @@ export function createSampler(
           ),
       );
     },
-    setOutput(channel, value) {
-      const index = settings.devices.findIndex((device) => device.channel === channel);
-      return !!attempt(() => {
-        const device = index >= 0 && deviceAt(index);
-        if (!device || !device.set) return false;
-        const event = [channel, device.set(value)];
-        // Behind the command's result, which its sender's next command is waiting for.
-        node.hal.clock.after(0, () => record(EVENT_PART, event));
-        return true;
-      });
-    },
+    deviceOn: (channel) => deviceAt(settings.devices.findIndex((device) => device.channel === channel)),
+    report,
   };
 }

@@ -25,7 +25,7 @@ export function manageSleep(node: Node): void {
   const hal = node.hal;
   const boardClock = hal.clock;
   const power = hal.power!.keepsRam ? undefined : (hal.power as DeepSleep);
-  const snapshot = openSnapshot(hal, power);
+  const snapshot = openSnapshot(node, power);
   /** When the board is to start booting. */
   let wakeAtMs = 0;
   const kept = snapshot.keep((): SleepTimes => ({
@@ -75,7 +75,8 @@ export function manageSleep(node: Node): void {
       snapshot.save();
     }
     if (!hal.radio.sleep()) checkIn(RETRY_MS);
-    else if (power) power.deepSleep(Math.max(1, wakeAtMs - now()), alarms === 1 && !node.isBacklogged);
+    else if (power)
+      power.deepSleep(Math.max(1, wakeAtMs - now()), alarms === 1 ? node.inputWasHigh : undefined);
   }
 
   function recheck(): void {

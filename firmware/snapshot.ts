@@ -19,11 +19,11 @@ export interface Snapshot extends Pick<Context, 'keep' | 'keepTables'> {
 
 const bytesOf = (table: Table): Uint8Array => new Uint8Array(table.buffer);
 
-/** A snapshot serves once, for the program that wrote it, and only straight after its sleep. */
-function takeValues(hal: Hal, power: DeepSleep): Values | undefined {
+/** A snapshot serves once, and only the program that wrote it. */
+function takeValues(hal: Hal): Values | undefined {
   const storage = hal.storage;
   // The counter floor is there only until a newly flashed program has started.
-  const text = power.hasSlept && !storage.read(COUNTER_FLOOR_FILE) && storage.read(SLEEP_FILE);
+  const text = !storage.read(COUNTER_FLOOR_FILE) && storage.read(SLEEP_FILE);
   const file = (text && fromCheckedText(hal.system.checksum, text)) as [number, Values] | undefined;
   // `load()` starts the program again with the same cause of waking, and old counters must not come back.
   storage.erase(SLEEP_FILE);
@@ -31,11 +31,16 @@ function takeValues(hal: Hal, power: DeepSleep): Values | undefined {
 }
 
 /** Without `power` the board keeps its RAM, and nothing needs saving. */
-export function openSnapshot(hal: Hal, power: DeepSleep | undefined): Snapshot {
+export function openSnapshot(context: Context, power: DeepSleep | undefined): Snapshot {
+  const hal = context.hal;
   const system = hal.system;
   const sources: (() => object)[] = [];
   const allTables: Record<string, Table> = {};
-  let restored = power && takeValues(hal, power);
+  let restored = power && takeValues(hal);
+  if (!power || !power.hasSlept) {
+    context.leftBehind = restored;
+    restored = undefined;
+  }
 
   function gather(): Values {
     const values: Values = {};
@@ -60,7 +65,7 @@ export function openSnapshot(hal: Hal, power: DeepSleep | undefined): Snapshot {
     // No variable holds the values: they would stay in memory beside two copies of their text.
     save: () => hal.storage.write(SLEEP_FILE, toCheckedText(system.checksum, [SLEEP_VERSION, gather()])),
     release() {
-      restored = undefined;
+      restored = context.leftBehind = undefined;
     },
   };
 }

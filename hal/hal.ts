@@ -39,8 +39,11 @@ export interface Pins {
   mode(pin: number, mode: PinMode): void;
   read(pin: number): boolean;
   write(pin: number, high: boolean): void;
-  /** Calls back on both edges, once the level has held for `debounceMs`. */
-  watch(pin: number, debounceMs: number, onChange: (high: boolean) => void): void;
+  /**
+   * Calls back on both edges, once the level has held for `debounceMs`. Without that, `atMs` is the time of the edge
+   * itself on the node's clock, however late the call. Returns what ends the watch.
+   */
+  watch(pin: number, debounceMs: number, onChange: (high: boolean, atMs: number) => void): () => void;
 }
 
 export interface Adc {
@@ -96,10 +99,10 @@ export interface DeepSleep {
   /** Runs on through deep sleep, on a clock that may be off by a few per cent. */
   sleepClockMs(): number;
   /**
-   * At most 35 minutes. With `mayWaitForPin`, a board that has a wake-up pin sleeps until that changes instead,
-   * however long it takes.
+   * At most 35 minutes. With `pinWasHigh`, a board that has a wake-up pin sleeps instead until that is at the other
+   * level, however long it takes.
    */
-  deepSleep(durationMs: number, mayWaitForPin: boolean): void;
+  deepSleep(durationMs: number, pinWasHigh: boolean | undefined): void;
 }
 
 /** A processor that keeps its RAM idles between timers by itself. */

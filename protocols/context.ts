@@ -43,6 +43,12 @@ export interface Context {
   alarm: Clock['after'];
   /** Takes the next reading now, if it is due within this share of its interval. */
   readEarly?(share: number): void;
+  /** The snapshot of a deep sleep that a power cut ended. Its times mean nothing. */
+  leftBehind?: Record<string, unknown>;
+  /** Set by the input that can end a deep sleep: whether its pin was high when it was last reported. */
+  inputWasHigh?: boolean;
+  /** The next hop sleeps too, so nothing moves between their meetings. */
+  meetsRelay?: boolean;
   /** Records are waiting to be sent. */
   isBacklogged?: boolean;
   /** The node stays awake and listens until then. */

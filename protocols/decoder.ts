@@ -1,7 +1,7 @@
 // What traces say of a frame, and the part of that which no protocol changes.
 import { COMMAND, HEALTH, isRecord, kindOf, RECEIPT, RESULT } from './delivery/messages.ts';
 import { isRefusal, missingOf } from './delivery/receipt.ts';
-import { epochOf, partOf, recordId, sequenceOf } from './delivery/record.ts';
+import { epochOf, readingPartOf, recordId, sequenceOf } from './delivery/record.ts';
 
 export interface FrameInfo {
   /** `data` carries a record or a command; receipts, results, health and routing are `control`. */
@@ -31,7 +31,7 @@ const MESSAGE_NAMES: Record<number, string> = {
 export function describeMessage(source: number, destination: number, bytes: Uint8Array): Content {
   if (!bytes.length) return { summary: 'presence' };
   if (isRecord(bytes)) {
-    const reading = partOf(bytes) ? undefined : { source, id: recordId(bytes) };
+    const reading = readingPartOf(bytes) ? undefined : { source, id: recordId(bytes) };
     return { category: 'data', summary: `record ${epochOf(bytes)}/${sequenceOf(bytes)}`, reading };
   }
   const kind = kindOf(bytes);

@@ -15,12 +15,16 @@ export const REBOOT_CAUSE = 6;
 export const REPORT_INTERVAL = 7;
 export const LAST_COMMANDS = 8;
 export const OUTBOX = 9;
+export const DEVICE_VALUES = 10;
+export const RECORD_END = 11;
+export const QUICK_BOOTS = 12;
 
-/** An outbox across a planned reboot: the time, its slots in Base64, and its three sequence numbers. */
-export type SavedOutbox = [nowMs: number, slots: string, sequences: number[]];
+/** An outbox across a planned reboot: the time, its slots in Base64, its three sequence numbers, and their layout. */
+export type SavedOutbox = [nowMs: number, slots: string, sequences: number[], layout?: number];
 export const SAVED_AT_MS = 0;
 export const SAVED_SLOTS = 1;
 export const SAVED_SEQUENCES = 2;
+export const SAVED_LAYOUT = 3;
 export const SAVED_OLDEST = 0;
 export const SAVED_UNSENT = 1;
 export const SAVED_END = 2;
@@ -44,6 +48,12 @@ type Values = [
   /** By sender: the coordinator, and nodes with a binding to this one. */
   lastCommands: Record<number, [id: number, status: number]>,
   outbox: SavedOutbox | 0,
+  /** By device tag: meters' totals, and the levels that outputs return to. */
+  deviceValues: Record<number, number>,
+  /** The number of the next record, when it was last noted. 0 on a new board. */
+  recordEnd: number,
+  /** Starts since the node last ran for long. */
+  quickBoots: number,
 ];
 
 /** What a node remembers through a power cut. */
@@ -58,12 +68,14 @@ export interface Memory {
  */
 export function openMemory(hal: Hal): Memory {
   const checksum = hal.system.checksum;
-  let values: Values = [MEMORY_VERSION, 0, 0, 0, 0, 0, 0, 0, {}, 0];
+  let values: Values = [MEMORY_VERSION, 0, 0, 0, 0, 0, 0, 0, {}, 0, {}, 0, 0];
 
   for (let copy = 0; copy < 2; copy++) {
     const saved = fromCheckedText(checksum, hal.storage.read(MEMORY_FILE + copy) || '') as Values | undefined;
     if (saved && saved[VERSION] !== MEMORY_VERSION) throw new Error('state is from newer firmware');
-    if (saved && saved[GENERATION] > values[GENERATION]) values = saved;
+    if (saved && saved[GENERATION] > values[GENERATION])
+      // An earlier release wrote fewer values.
+      values = saved.concat(values.slice(saved.length)) as Values;
   }
 
   let generation = values[GENERATION];

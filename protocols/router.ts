@@ -17,6 +17,10 @@ export interface Router {
   send(destination: number, message: Bytes, bornAtMs: number, onLeft?: () => void): boolean;
   /** The neighbour that leads to the coordinator, or 0. */
   nextHop(): number;
+  /** This node will send commands to that one, so a direct link to it is worth knowing. */
+  befriend?(id: number): void;
+  /** At the coordinator: sends one command to several nodes. `entries` has a node, a short tag and a level for each. */
+  sendScene?(id: number, entries: number[]): void;
   /** Routers of sleeping nodes are told when the next reading is due, and return the time that suits them. */
   planReading?(dueMs: number, intervalMs: number): number;
 }

@@ -14,6 +14,12 @@ export interface MeshSettings {
   airtimePerHourMs: number;
   maxNeighbours: number;
   sleeps: boolean;
+  /** It has an output, contact or meter, which a start may have changed and which it reports at once. */
+  holdsState: boolean;
+  /** Tells this node's list of devices from any other. */
+  layout: number;
+  /** The flash lasts if what changes all the time is saved no more often than this. */
+  saveEveryMs: number;
   /** For a node that sleeps, how long it must listen to overhear any sleeping neighbour. Otherwise 0. */
   searchMs: number;
   /** The longest report interval in the network: how long SHR may go without hearing of a node. */

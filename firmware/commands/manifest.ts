@@ -1,9 +1,18 @@
 // How the host names, checks and encodes each command. Events, typed commands and the log all read this.
-import { PING } from '../../protocols/delivery/command.ts';
+import {
+  channelForTag,
+  HIGHEST_LEVEL,
+  IDENTIFY,
+  PING,
+  SET_BY_CHANNEL,
+  SET_BY_TAG,
+  TOGGLE,
+  valueForTag,
+} from '../../protocols/delivery/command.ts';
 import { formatDuration } from '../../tools/network/text/duration.ts';
 import { wholeWithin } from '../../tools/network/text/problems.ts';
 import { namesOf } from '../../tools/network/text/values.ts';
-import { READ_NOW, REBOOT, SET_INTERVAL, SET_OUTPUT, TOGGLE } from './handler.ts';
+import { READ_NOW, REBOOT, SET_INTERVAL } from './handler.ts';
 
 export const LONGEST_INTERVAL_SECONDS = 24 * 3600;
 export const HIGHEST_VALUE = 0x7fff;
@@ -14,7 +23,7 @@ export interface CommandManifest {
   verb: string;
   purpose: string;
   /** Throws a UserError for a value that cannot travel. A command without this has no operands. */
-  operands?(command: object): { channel: number; value: number };
+  operands?(command: object): { channel: number; value: number; operation?: number };
   /** For the log. `nameValue` gives an output's name with one of its values. */
   describe(command: object, nameValue: (channel: number, value: number | 'toggle') => string): string;
 }
@@ -22,6 +31,10 @@ export interface CommandManifest {
 interface SetOutput {
   channel: number;
   value: number | 'toggle';
+  /** Names the output in place of the channel. Only boards of release 0.1.0 obey without it. */
+  tag?: number;
+  /** It may travel in a scene. */
+  canGroup?: boolean;
 }
 
 interface SetInterval {
@@ -30,13 +43,19 @@ interface SetInterval {
 
 const MANIFESTS = {
   setOutput: {
-    operation: SET_OUTPUT,
+    operation: SET_BY_CHANNEL,
     verb: 'set',
     purpose: 'switch an output',
-    operands: ({ channel, value }: SetOutput) => ({
-      value: value === 'toggle' ? TOGGLE : wholeWithin("An output's value", value, 0, HIGHEST_VALUE),
-      channel: wholeWithin('A channel', channel, 1, 255),
-    }),
+    operands({ channel, value, tag }: SetOutput) {
+      const level = value === 'toggle' ? TOGGLE : wholeWithin("An output's value", value, 0, HIGHEST_VALUE);
+      wholeWithin('A channel', channel, 1, 255);
+      if (tag === undefined) return { channel, value: level };
+      return {
+        operation: SET_BY_TAG,
+        channel: channelForTag(tag),
+        value: valueForTag(tag, Math.min(level, HIGHEST_LEVEL)),
+      };
+    },
     describe: ({ channel, value }: SetOutput, nameValue) => `set ${nameValue(channel, value)}`,
   },
   setInterval: {
@@ -57,6 +76,12 @@ const MANIFESTS = {
   },
   readNow: { operation: READ_NOW, verb: 'read', purpose: 'take a reading now', describe: () => 'read now' },
   reboot: { operation: REBOOT, verb: 'reboot', purpose: 'restart a node', describe: () => 'reboot' },
+  identify: {
+    operation: IDENTIFY,
+    verb: 'identify',
+    purpose: 'ask which program and devices it has',
+    describe: () => 'identify',
+  },
 } satisfies Record<string, CommandManifest>;
 
 export type PlainCommandName = Exclude<keyof typeof MANIFESTS, 'setOutput' | 'setInterval'>;

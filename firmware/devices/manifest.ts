@@ -26,7 +26,17 @@ export interface Quantity {
 /** What a driver needs besides its pin. */
 export type DriverOptions = Omit<
   DeviceSettings,
-  'driver' | 'channel' | 'channels' | 'pin' | 'inverted' | 'initial' | 'scales'
+  | 'driver'
+  | 'channel'
+  | 'channels'
+  | 'tag'
+  | 'site'
+  | 'boundFrom'
+  | 'restores'
+  | 'pin'
+  | 'inverted'
+  | 'initial'
+  | 'scales'
 >;
 
 export interface EntryChecks {
@@ -93,6 +103,13 @@ export const HUMIDITY: Quantity = {
 
 export const MOST_DECIMALS = 4;
 
+const LONGEST_ON_MS = 7 * 24 * 3_600_000;
+
+export const DEBOUNCE_KEY = {
+  debounce: duration(1, 30_000)
+    .optional()
+    .describe('How long a level must hold. The default is 25 ms, or 10 ms for pulses.'),
+};
 export const INVERTED_KEY = {
   inverted: flag.optional().describe('Swaps the two levels of an input or output.'),
 };
@@ -120,8 +137,20 @@ export const POWER_KEYS = {
 };
 export const OUTPUT_KEYS = {
   ...INVERTED_KEY,
-  atPowerOn: oneOf(['off', 'on']).default('off').describe('Its state after every start of the board.'),
+  atPowerOn: oneOf(['off', 'on', 'restore'])
+    .optional()
+    .describe(
+      'Its state after every start of the board. The default is off, or restore if it follows a contact.',
+    ),
+  maxOn: duration(100, LONGEST_ON_MS)
+    .optional()
+    .describe('The node switches it off this long after it was last switched on.'),
 };
+
+export const resolveDebounce = ({ debounce }: EntryOf<typeof DEBOUNCE_KEY>): DriverOptions =>
+  debounce ? { debounceMs: debounce } : {};
+export const resolveOutput = ({ maxOn }: EntryOf<typeof OUTPUT_KEYS>): DriverOptions =>
+  maxOn ? { maxOnMs: maxOn } : {};
 
 /** A driver's whole number, which the host turns into the unit that the entry names. */
 export function scaledQuantity(

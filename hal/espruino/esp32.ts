@@ -10,7 +10,6 @@ declare const ESP32: {
   getWakeupCause(): number;
 };
 declare function analogRead(pin: number): number;
-declare function digitalRead(pin: number): number;
 declare function digitalWrite(pin: number, high: boolean): void;
 declare function getTime(): number;
 declare function peek32(address: number): number;
@@ -74,16 +73,14 @@ export function createEsp32Power(wiring: Wiring): Power {
     wokeByPin: cause > 0 && cause !== WAKEUP_BY_TIMER,
     // The system time is kept by the RTC, which runs on through deep sleep.
     sleepClockMs: () => Math.round(getTime() * 1000),
-    deepSleep(durationMs, mayWaitForPin) {
+    deepSleep(durationMs, pinWasHigh) {
       const wakeAtSeconds = getTime() + durationMs / 1000;
-      const pin = mayWaitForPin ? wiring.wakePin : undefined;
-      // Read first, so that a change during the compaction ends the sleep at once.
-      const wakeLevel = pin === undefined ? 0 : 1 - digitalRead(pin);
+      const pin = pinWasHigh === undefined ? undefined : wiring.wakePin;
       if (durationMs > COMPACTION_ROOM_MS || pin !== undefined) tidyStorage();
       editRegisters(wiring.beforeSleep);
       // Each of these calls sleeps at once, so Espruino cannot arm both a pin and the timer.
       try {
-        if (pin !== undefined) return ESP32.deepSleepExt0(pin, wakeLevel);
+        if (pin !== undefined) return ESP32.deepSleepExt0(pin, pinWasHigh ? 0 : 1);
       } catch {
         // On a C3, Espruino 2v29 refuses every pin.
       }

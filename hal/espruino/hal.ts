@@ -4,6 +4,12 @@ import type { RadioSettings } from '../radio.ts';
 import { createRandom } from '../random.ts';
 import type { Wiring } from '../wiring.ts';
 
+interface PinEvent {
+  state: boolean;
+  /** In seconds, taken by the interrupt. */
+  time: number;
+}
+
 type Edge = 'rising' | 'falling' | 'both';
 
 // Espruino's globals are declared here, not ambiently, so that no other file can reach them.
@@ -30,6 +36,7 @@ declare function analogRead(pin: number): number;
 declare function atob(base64: string): string;
 declare function btoa(bytes: Uint8Array): string;
 declare function clearTimeout(id: number): void;
+declare function clearWatch(id: number): void;
 declare function digitalRead(pin: number): number;
 declare function digitalWrite(pin: number, high: boolean): void;
 declare function echo(on: boolean): void;
@@ -40,10 +47,10 @@ declare function print(line: string): void;
 declare function require(name: 'Storage'): Storage;
 declare function setTimeout<A, B>(callback: (a: A, b: B) => void, delayMs: number, a: A, b: B): number;
 declare function setWatch(
-  handler: (event: { state: boolean }) => void,
+  handler: (event: PinEvent) => void,
   pin: number,
   options: { repeat: boolean; edge: Edge; debounce: number },
-): void;
+): number;
 
 const SPI_BAUD = 4e6;
 
@@ -98,16 +105,12 @@ export function createEspruinoHal(
     callback();
   };
 
-  const watch = (
-    pin: number,
-    edge: Edge,
-    debounce: number,
-    handler: (event: { state: boolean }) => void,
-  ): void => {
+  const watch = (pin: number, edge: Edge, debounce: number, handler: (event: PinEvent) => void): number => {
     // On the ESP32 a watch turns on the pull-up, whatever the pin was set to.
     const mode = getPinMode(pin);
-    setWatch(handler, pin, { repeat: true, edge, debounce });
+    const id = setWatch(handler, pin, { repeat: true, edge, debounce });
     pinMode(pin, mode);
+    return id;
   };
 
   // Otherwise the console wraps every printed line in a prompt and cursor codes.
@@ -158,7 +161,12 @@ export function createEspruinoHal(
       mode: pinMode,
       read: (pin) => !!digitalRead(pin),
       write: digitalWrite,
-      watch: (pin, debounceMs, onChange) => watch(pin, 'both', debounceMs, (event) => onChange(event.state)),
+      watch(pin, debounceMs, onChange) {
+        const id = watch(pin, 'both', debounceMs, (event) =>
+          onChange(event.state, (event.time - bootSeconds) * 1000),
+        );
+        return () => clearWatch(id);
+      },
     },
     adc: { read: analogRead },
     battery: {

@@ -27,15 +27,20 @@ function createPins(board: VirtualBoard, run: VirtualBoard['run']): Pins {
     write: (pin, high) => board.writePin(pin, high),
     watch(pin, debounceMs, onChange) {
       let reported = board.readPin(pin);
-      const reportChange = (high: boolean): void => {
-        if (high !== reported) onChange((reported = high));
+      let isWatching = true;
+      const nowMs = (): number => board.uptimeMicros() / 1000;
+      const report = (high: boolean, atMs = nowMs()): void => {
+        if (isWatching && high !== reported) onChange((reported = high), atMs);
       };
-      board.onPinChange(
-        pin,
-        debounceMs > 0
-          ? debounce({ run, uptimeMicros: () => board.uptimeMicros() }, debounceMs * 1000, reported, onChange)
-          : (high) => run(0, () => reportChange(high)),
+      const onEdge = (high: boolean, atMs = nowMs()): unknown => run(0, () => report(high, atMs));
+      const onDebounced = debounce(
+        { run, uptimeMicros: () => board.uptimeMicros() },
+        debounceMs * 1000,
+        reported,
+        report,
       );
+      board.onPinChange(pin, (high) => isWatching && (debounceMs > 0 ? onDebounced : onEdge)(high));
+      return () => void (isWatching = false);
     },
   };
 }

@@ -14,11 +14,11 @@ export function createMockPower(board: VirtualBoard, { wakePin }: Wiring): Power
     hasSlept: board.wakeCause !== undefined,
     wokeByPin: board.wakeCause === 'pin',
     sleepClockMs: () => Math.round(board.systemMicros() / 1000),
-    deepSleep(durationMs, mayWaitForPin) {
+    deepSleep(durationMs, pinWasHigh) {
       const wakeAtMicros = board.systemMicros() + Math.round(durationMs * 1000);
-      const pin = mayWaitForPin ? wakePin : undefined;
+      const pin = pinWasHigh === undefined ? undefined : wakePin;
       if (durationMs > COMPACTION_ROOM_MS || pin !== undefined) tidyStorage(board);
-      if (pin === undefined || !board.sleepUntil(pin, !board.readPin(pin), true))
+      if (pin === undefined || !board.sleepUntil(pin, !pinWasHigh, true))
         board.sleepFor(Math.max(1, wakeAtMicros - board.systemMicros()));
     },
   };

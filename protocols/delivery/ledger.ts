@@ -69,6 +69,15 @@ export function admit(row: LedgerRow, record: Bytes): number {
 
 export const hasGap = (row: LedgerRow): boolean => row[NEXT] !== row[END];
 
+/** For the host: where a stream ended, and how many of its records never came. Undefined for a blank row. */
+export function remainsOf(row: LedgerRow): { epoch: number; end: number; missing: number } | undefined {
+  if (!row[EPOCH]) return undefined;
+  let missing = 0;
+  for (let ahead = ahead16(row[END], row[NEXT]) - 1; ahead >= 0; ahead--)
+    missing += 1 - isSeen(row, row[NEXT] + ahead);
+  return { epoch: row[EPOCH] - IN_USE, end: row[END], missing };
+}
+
 export function receiptFor(row: LedgerRow): number[] {
   let missing = 0;
   if (hasGap(row)) while (missing < 255 && !isSeen(row, row[NEXT] + missing)) missing++;

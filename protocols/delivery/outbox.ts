@@ -5,8 +5,10 @@ import {
   BOOTS,
   EPOCH,
   OUTBOX,
+  RECORD_END,
   SAVED_AT_MS,
   SAVED_END,
+  SAVED_LAYOUT,
   SAVED_OLDEST,
   SAVED_SEQUENCES,
   SAVED_SLOTS,
@@ -14,7 +16,7 @@ import {
 } from '../memory.ts';
 import type { Router } from '../router.ts';
 import { epochInUseOf, isRefusal, missingOf } from './receipt.ts';
-import { encodeRecord, epochOf, MORE_FOLLOW, sequenceOf, WANTS_RECEIPT } from './record.ts';
+import { encodeRecord, epochOf, MORE_FOLLOW, NOTE_PART, sequenceOf, WANTS_RECEIPT } from './record.ts';
 
 /** One receipt covers about this many records. */
 const RECORDS_PER_RECEIPT = 32;
@@ -24,14 +26,25 @@ const ASK_ONE_IN = 3;
 const QUIET_MS = 1500000;
 // A slot: the time in seconds (4), the body's length, the part, the body (8), and padding to a whole word.
 const SLOT_BYTES = 16;
-const SLOT_WORDS = 4;
+const WORD_BYTES = 4;
 const LENGTH_IN_SLOT = 4;
 const PART_IN_SLOT = 5;
 const BODY_IN_SLOT = 6;
 
 export interface Outbox {
-  /** When the outbox is full, the oldest record goes; the coordinator sees and reports the hole. */
+  /** The last record of each batch then asks for a receipt. */
+  isEager: boolean;
+  onNote?(): void;
+  /** When the outbox is full, the oldest reading goes; the coordinator sees and reports the hole. */
   add(part: number, body: Bytes): void;
+  /** The number that the next record will get. */
+  nextSequence(): number;
+  /** Whether some note has had no receipt. */
+  holdsNote(): boolean;
+  /** Sends the last record again to get a receipt, unless something is on its way. */
+  ask(): void;
+  /** Sends nothing new for this long, to leave the air to commands. */
+  rest(delayMs: number): void;
   onReceipt(receipt: Uint8Array): void;
   /** Puts the records in the node's memory, for the next `save` to carry over a reboot. */
   preserve(): void;
@@ -39,7 +52,8 @@ export interface Outbox {
 
 /**
  * Keeps a node's records until the coordinator says that they are safe. Each boot that lost the records
- * starts a new stream, named by its epoch. `capacity` is at most 255.
+ * starts a new stream, named by its epoch. Its numbers go on from the last one's, so that the host can count what was
+ * lost. `capacity` is at most 255.
  */
 export function createOutbox(context: Context, link: Link, router: Router, capacity: number): Outbox {
   const hal = context.hal;
@@ -47,8 +61,9 @@ export function createOutbox(context: Context, link: Link, router: Router, capac
   const saved = context.memory.values;
   const slots = new Uint8Array(capacity * SLOT_BYTES);
   const seconds = new Int32Array(slots.buffer);
+  const leftBehind = context.leftBehind as Kept<'end'> | undefined;
   // A random start tells a replaced board's stream from its predecessor's, should their epochs be equal.
-  let oldest = hal.random.below(0x10000);
+  let oldest = (leftBehind && leftBehind.end) || saved[RECORD_END] || hal.random.below(0x10000);
   let unsent = oldest;
   let end = oldest;
   let resend = 0;
@@ -58,9 +73,26 @@ export function createOutbox(context: Context, link: Link, router: Router, capac
   let restUntilMs = 0;
   let timer = 0;
 
+  const offsetOf = (sequence: number): number => (sequence % capacity) * SLOT_BYTES;
+  const isNote = (sequence: number): boolean => slots[offsetOf(sequence) + PART_IN_SLOT] === NOTE_PART;
+
   function openStream(epoch: number): void {
     saved[EPOCH] = epoch & 255;
+    saveEnd();
+  }
+
+  function saveEnd(): void {
+    saved[RECORD_END] = end;
     context.memory.save();
+  }
+
+  /** Frees the oldest number. The notes in front of the oldest reading each move up one, over it. */
+  function makeRoom(): void {
+    let victim = oldest;
+    while (victim < end && isNote(victim)) victim++;
+    for (; victim < end && victim > oldest; victim--)
+      slots.set(slots.subarray(offsetOf(victim - 1), offsetOf(victim - 1) + SLOT_BYTES), offsetOf(victim));
+    oldest++;
   }
 
   function after(delayMs: number, next: () => void): void {
@@ -69,8 +101,7 @@ export function createOutbox(context: Context, link: Link, router: Router, capac
   }
 
   function send(sequence: number, flags: number): void {
-    const slot = sequence % capacity;
-    const at = slot * SLOT_BYTES;
+    const at = offsetOf(sequence);
     const body = slots.subarray(at + BODY_IN_SLOT, at + BODY_IN_SLOT + slots[at + LENGTH_IN_SLOT]);
     const record = encodeRecord(
       flags,
@@ -81,15 +112,23 @@ export function createOutbox(context: Context, link: Link, router: Router, capac
       body,
     );
     inRouter = sequence;
-    if (router.send(context.settings.coordinator, record, seconds[slot * SLOT_WORDS] * 1000, onLeft)) return;
+    if (router.send(context.settings.coordinator, record, seconds[at / WORD_BYTES] * 1000, onLeft)) return;
     unsent = Math.min(unsent, sequence);
     onLeft();
+  }
+
+  function ask(): void {
+    if (inRouter < 0 && oldest < end && !context.isBacklogged) send(end - 1, WANTS_RECEIPT);
+  }
+
+  function rest(delayMs: number): void {
+    restUntilMs = Math.max(restUntilMs, clock.now() + delayMs);
   }
 
   function onLeft(): void {
     inRouter = -1;
     // A backlog must leave the relays time to pass each record on.
-    restUntilMs = clock.now() + link.exchangeMs() * (1 + hal.random.below(context.settings.sleeps ? 2 : 5));
+    rest(link.exchangeMs() * (1 + hal.random.below(context.settings.sleeps ? 2 : 5)));
     sendNext();
   }
 
@@ -99,8 +138,8 @@ export function createOutbox(context: Context, link: Link, router: Router, capac
     resend = Math.max(resend, oldest);
     const waiting = end - unsent + Math.max(0, resendEnd - resend);
     context.isBacklogged = waiting > 0;
-    const isDue = end - oldest >= RECORDS_PER_RECEIPT && !hal.random.below(ASK_ONE_IN);
-    if (!waiting) after(QUIET_MS, () => inRouter >= 0 || oldest === end || send(end - 1, WANTS_RECEIPT));
+    const isDue = outbox.isEager || (end - oldest >= RECORDS_PER_RECEIPT && !hal.random.below(ASK_ONE_IN));
+    if (!waiting) after(QUIET_MS, ask);
     else if (clock.now() < restUntilMs) after(restUntilMs - clock.now(), sendNext);
     else send(unsent < end ? unsent++ : resend++, waiting > 1 ? MORE_FOLLOW : isDue ? WANTS_RECEIPT : 0);
   }
@@ -108,14 +147,17 @@ export function createOutbox(context: Context, link: Link, router: Router, capac
   /** The router's queue does not outlive RAM, so a new record that is still in it counts as unsent. */
   const firstUnsent = (): number => (inRouter === unsent - 1 ? inRouter : unsent);
 
-  const preserved = saved[OUTBOX];
+  // Records of another layout would be read under the wrong names.
+  const preserved = saved[OUTBOX] && saved[OUTBOX][SAVED_LAYOUT] === context.settings.layout && saved[OUTBOX];
   saved[OUTBOX] = 0;
   context.keepTables({ slots });
-  const kept = context.keep((): Kept<'oldest' | 'unsent' | 'end'> => ({
+  const kept = context.keep((): Kept<'oldest' | 'unsent' | 'end' | 'saveAtMs'> => ({
     oldest,
     unsent: firstUnsent(),
     end,
+    saveAtMs,
   }));
+  let saveAtMs = kept ? kept.saveAtMs : 0;
   if (kept) {
     oldest = kept.oldest;
     unsent = kept.unsent;
@@ -125,8 +167,8 @@ export function createOutbox(context: Context, link: Link, router: Router, capac
     unsent = preserved[SAVED_SEQUENCES][SAVED_UNSENT];
     end = preserved[SAVED_SEQUENCES][SAVED_END];
     slots.set(hal.system.fromBase64(preserved[SAVED_SLOTS]));
-    for (let slot = 0; slot < capacity; slot++)
-      seconds[slot * SLOT_WORDS] -= Math.ceil(preserved[SAVED_AT_MS] / 1000);
+    for (let at = 0; at < slots.length; at += SLOT_BYTES)
+      seconds[at / WORD_BYTES] -= Math.ceil(preserved[SAVED_AT_MS] / 1000);
   }
   // A new board draws its epoch at random. If it took the same one as the board that it replaces, the coordinator
   // would read the jump in sequence numbers as thousands of lost records.
@@ -134,13 +176,30 @@ export function createOutbox(context: Context, link: Link, router: Router, capac
   // The radio starts once everything else has.
   if (unsent < end) after(0, sendNext);
 
-  return {
+  const outbox: Outbox = {
+    isEager: false,
+    ask,
+    rest,
+    nextSequence: () => end,
+    holdsNote() {
+      let sequence = oldest;
+      while (sequence < end && !isNote(sequence)) sequence++;
+      return sequence < end;
+    },
     add(part, body) {
-      if (end - oldest === capacity) oldest++;
-      const slot = end++ % capacity;
-      seconds[slot * SLOT_WORDS] = Math.floor(clock.now() / 1000);
-      slots.set(join([body.length, part], body), slot * SLOT_BYTES + LENGTH_IN_SLOT);
-      sendNext();
+      const nowMs = clock.now();
+      if (end - oldest === capacity) makeRoom();
+      const at = offsetOf(end++);
+      seconds[at / WORD_BYTES] = Math.floor(nowMs / 1000);
+      slots.set(join([body.length, part], body), at + LENGTH_IN_SLOT);
+      saved[RECORD_END] = end;
+      if (nowMs >= saveAtMs) {
+        saveAtMs = nowMs + context.settings.saveEveryMs;
+        clock.after(0, saveEnd);
+      }
+      if (part === NOTE_PART && outbox.onNote) outbox.onNote();
+      // Not from here, so that the records of one moment go as a batch, and behind the command that they set off.
+      after(0, sendNext);
     },
     onReceipt(receipt) {
       const sequence = oldest + ahead16(sequenceOf(receipt), oldest);
@@ -157,7 +216,13 @@ export function createOutbox(context: Context, link: Link, router: Router, capac
       sendNext();
     },
     preserve() {
-      saved[OUTBOX] = [clock.now(), hal.system.toBase64(slots), [oldest, firstUnsent(), end]];
+      saved[OUTBOX] = [
+        clock.now(),
+        hal.system.toBase64(slots),
+        [oldest, firstUnsent(), end],
+        context.settings.layout,
+      ];
     },
   };
+  return outbox;
 }

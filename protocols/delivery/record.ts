@@ -11,8 +11,11 @@ export const RECORD_HEADER_BYTES = 5;
 
 /** Part n of a reading holds channels 4n to 4n + 3, as signed 16-bit numbers. Channel 0 is the supply. */
 export const CHANNELS_PER_PART = 4;
-/** In place of a part: the body is one channel number and its new value, 16 bits each. */
-export const EVENT_PART = 7;
+/** Added to parts 0 to 2 by a node that says which layout it runs. Release 0.1.0 does neither. */
+const MARK = 4;
+const UNMARKED_PART = 3;
+/** In place of a part: the body is one of the notes in note.ts. */
+export const NOTE_PART = 7;
 export const FAILED_VALUE = -0x8000;
 
 export function encodeRecord(
@@ -35,6 +38,10 @@ export function encodeValues(values: number[]): number[] {
 export const wantsReceipt = (record: Bytes): number => record[0] & WANTS_RECEIPT;
 export const hasMoreBehind = (record: Bytes): number => record[0] & MORE_FOLLOW;
 export const partOf = (record: Bytes): number => record[0] & PART_MASK;
+export const markedPart = (part: number): number => (part < UNMARKED_PART ? part + MARK : part);
+/** For a reading. */
+export const readingPartOf = (record: Bytes): number => partOf(record) % MARK;
+export const bodyOf = (record: number[]): number[] => record.slice(RECORD_HEADER_BYTES);
 export const heldBefore = (record: Bytes): number => record[HELD_AT];
 // A receipt has these two in the same places.
 export const epochOf = (message: Bytes): number => message[EPOCH_AT];
@@ -51,4 +58,11 @@ export function decodeValues(record: Bytes): (number | null)[] {
     values.push(value === FAILED_VALUE ? null : value);
   }
   return values;
+}
+
+/** Whether its sender says which layout it runs. Undefined for the one part that does not tell. */
+export function isMarked(record: number[]): boolean | undefined {
+  const part = partOf(record);
+  if (part === NOTE_PART) return bodyOf(record)[0] !== 0;
+  return part === UNMARKED_PART ? undefined : part >= MARK;
 }

@@ -15,7 +15,7 @@ export const KIND_MASK = 0xf0;
 export const PAYLOAD = 0x40;
 /** Authenticated together with the counter of the frame it answers, so it cannot be a replay. */
 export const ACK = 0x50;
-/** Empty. Its acknowledgement measures the link and proves the neighbour's present counter. */
+/** Empty. Its acknowledgement measures the link and proves the neighbour's present counter. With a payload, a notice. */
 export const PROBE = 0x60;
 /** Tells a sender the counter that it has fallen behind. */
 export const STALE = 0x70;

@@ -44,9 +44,11 @@ export interface LinkClient {
    */
   onStranger(id: number, payload: Uint8Array): void;
   /** What rides on the acknowledgement that is about to go out. Asked before `onPayload`. */
-  ackPayload(to: number): Bytes;
+  ackPayload(to: number, answered: Uint8Array): Bytes;
   /** Called before the frame's `done`. */
   onAck(slot: number, payload: Uint8Array): void;
+  /** One that is not `isFresh` is from a stranger, and may be a replay. */
+  onNotice?(id: number, payload: Uint8Array, isFresh: boolean): void;
   /** A payload for some other node went by. Its sender's id is not authenticated. */
   onOverheard?(id: number): void;
   /** Whether that neighbour is known to sleep, so that its clock drifts. */
@@ -97,7 +99,12 @@ export function createLink(context: Context): Link {
     if (frame.to !== BROADCAST) isChallenge = !neighbours.counters[neighbours.slotOf(frame.to)];
     let payload = frame.payload || [];
     if (frame.bornAtMs !== undefined) payload = join(payload, ageBytes(clock.now() - frame.bornAtMs));
-    return envelope.seal(frame.payload ? PAYLOAD : PROBE, counter.next(), frame.to, payload);
+    return envelope.seal(
+      frame.payload && !frame.isNotice ? PAYLOAD : PROBE,
+      counter.next(),
+      frame.to,
+      payload,
+    );
   }
 
   function accept(slot: number, frameCounter: number): void {
@@ -146,12 +153,17 @@ export function createLink(context: Context): Link {
         HELD_BACK_AFTER * queue.exchangeMs() + (drifts ? (frameCounter - highest) * DRIFT_PER_TICK_MS : 0)
     )
       highest = neighbours.counters[slot] = 0;
+    if (isProbe && payload.length) {
+      if (highest) accept(slot, frameCounter);
+      if (client.onNotice && frameCounter !== highest) client.onNotice(from, payload, !!highest);
+      return;
+    }
     if (!highest && !isProbe) return client.onStranger(from, payload);
 
     // The prober will refuse counters below that of this answer, so a frame sealed for it earlier needs a new one.
     if (isProbe) queue.renewFor(from, Infinity);
     if (frameCounter === highest) listeningAtMs += REPEAT_HOLD_MS;
-    if (frame[TO] === id) reply(ACK, from, client.ackPayload(from), frame);
+    if (frame[TO] === id) reply(ACK, from, client.ackPayload(from, payload), frame);
     if (!highest || frameCounter === highest) return;
     accept(slot, frameCounter);
     neighbours.heardAtMs[slot] = clock.now();

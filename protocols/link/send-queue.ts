@@ -23,6 +23,8 @@ export interface Outgoing {
   to: number;
   /** None makes the frame a probe. */
   payload?: Bytes;
+  /** A broadcast that travels as a probe, so that boards of release 0.1.0 ignore it. */
+  isNotice?: boolean;
   /** When given, the age at the moment of sealing is appended to the payload. */
   bornAtMs?: number;
   /** Transmissions before an unacknowledged frame is given up. */

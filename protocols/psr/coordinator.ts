@@ -4,6 +4,7 @@ import type { Link } from '../link/link.ts';
 import { ROUND } from '../memory.ts';
 import type { MessageHandler, Router } from '../router.ts';
 import { createForwarding } from './forwarding.ts';
+import { createNotices } from './notices.ts';
 import { MSG_INIT_BRDCST, PATH_AT, ROUND_AT, WANTED_AT } from './packets.ts';
 import { createSpecialReply } from './special-reply.ts';
 import { roundIntervalMs } from './timing.ts';
@@ -54,6 +55,7 @@ export function createPsrCoordinator(context: Context, link: Link, onMessage: Me
     {
       isCoordinator: true,
       isSleeper: false,
+      createNotices,
       canRelay: () => true,
       nextHop: nothing,
       advert: ownAdvert,
@@ -73,5 +75,5 @@ export function createPsrCoordinator(context: Context, link: Link, onMessage: Me
 
   advert[ROUND_AT] = saved[ROUND];
   scheduleRound(link.exchangeMs());
-  return { send: forwarding.send, nextHop: nothing };
+  return { send: forwarding.send, nextHop: nothing, sendScene: forwarding.notices!.sendScene };
 }

@@ -1,38 +1,46 @@
 import { type Bytes, join, remove } from '../bytes.ts';
 import type { Context } from '../context.ts';
+import { MORE_FOLLOW, NOTE_PART, WANTS_RECEIPT } from '../delivery/record.ts';
 import { AGE_BYTES, readAgeMs } from '../link/age.ts';
+import { BROADCAST } from '../link/frame.ts';
 import type { Link } from '../link/link.ts';
 import type { MessageHandler } from '../router.ts';
 import { traced } from '../trace.ts';
 import { createMailbox, type Packet } from './mailbox.ts';
+import { createNotices, type Notices } from './notices.ts';
 import {
   DEST_AT,
   goesDown,
   HOP_LIMIT,
   HOPS_MASK,
   isAdvert,
+  isScene,
   MAIL_WAITS,
   MESSAGE_AT,
   MSG_DOWNWARD,
   MSG_SENSOR_VAL,
   MSG_UNREACHABLE,
-  PACKET_TYPE_MASK,
   PATH_AT,
   QUEUE_FULL,
   SLEEPY,
   SOURCE_AT,
+  typeOf,
 } from './packets.ts';
 
 /** Others' packets are refused from this length on, which keeps the rest for the node's own. */
 const FULL_FOR_OTHERS = 6;
-/** Packets that wait to go up must not shut out those that the next hop sends down. */
-const FULL_FOR_NEXT_HOP = 8;
+/** Packets that wait to go up must not shut out those that go down. */
+const FULL_FOR_DOWNWARD = 8;
 export const MAX_PACKETS = 10;
 /** How often a neighbour with a full queue is offered a packet that is going down. */
 const MAX_REFUSALS = 4;
 const MOST_PAUSE_DOUBLINGS = 3;
 /** In exchanges. */
 const HURRIED_PAUSE = 6;
+/** A call goes twice, as a neighbour that had to challenge its sender can take only the second. */
+const CALL_REPEAT_AFTER = 3;
+/** A node's own packet for another soon tries a different way: someone is waiting for a light. */
+const HASTY_ATTEMPTS = 2;
 
 /** What forwarding needs of routing. */
 export interface Routes {
@@ -48,6 +56,8 @@ export interface Routes {
   onStrangersAdvert(id: number, advert: Uint8Array): void;
   /** That neighbour sends its packets up through this node, so it is no way out. */
   onChild(slot: number): void;
+  /** On a node that always listens. */
+  createNotices?: typeof createNotices;
   /** The next hop has left a frame unacknowledged. */
   onFailure(): void;
   onOverheard?(id: number): void;
@@ -70,11 +80,15 @@ export interface Forwarding {
   /** Cuts short a long pause for a next hop that was full. */
   hurry(): void;
   isIdle(): boolean;
+  /** By destination: the neighbour that leads down to it, or 0. */
+  childTowards: Uint8Array;
+  notices: Notices | undefined;
 }
 
 /**
  * Moves packets up the tree, and down along the paths that packets came up by. A node answers for a packet
- * on its way up until a neighbour with a route has taken it.
+ * on its way up until a neighbour with a route has taken it. One for another node turns round at the first that
+ * knows the way, and is called out to all neighbours if there is no way up.
  */
 export function createForwarding(
   context: Context,
@@ -87,28 +101,65 @@ export function createForwarding(
   const neighbours = link.neighbours;
   const childTowards = new Uint8Array(255);
   const packets: Packet[] = [];
-  const mailbox = createMailbox(context, childTowards);
+  const coordinator = context.settings.coordinator;
+  const mailbox = createMailbox(context, link, childTowards);
+  const notices = routes.createNotices && routes.createNotices(context, link, childTowards, onMessage);
   let busy = false;
   let holdTimer = 0;
   let holdUntilMs = 0;
   let lastAck: Uint8Array;
 
-  const hasRoomFor = (sender: number): boolean =>
-    packets.length < (sender === neighbours.pinned ? FULL_FOR_NEXT_HOP : FULL_FOR_OTHERS);
+  const hasRoomFor = (payload: Uint8Array): boolean =>
+    packets.length < (goesDown(payload) ? FULL_FOR_DOWNWARD : FULL_FOR_OTHERS);
+
+  const isBetweenNodes = (payload: Uint8Array): boolean =>
+    payload[DEST_AT] !== coordinator &&
+    payload[SOURCE_AT] !== coordinator &&
+    typeOf(payload) !== MSG_UNREACHABLE;
 
   function enqueue(payload: Uint8Array, bornAtMs: number, onLeft?: () => void): boolean {
-    const packet = { to: 0, payload, bornAtMs, refusals: 0, onLeft, done: onDone };
-    const isDownward = goesDown(payload);
-    if (isDownward && mailbox.take(packet)) return true;
+    const packet: Packet = { to: 0, payload, bornAtMs, refusals: 0, onLeft, done: onDone };
+    if (isBetweenNodes(payload)) {
+      if (childTowards[payload[DEST_AT]]) payload[0] |= MSG_DOWNWARD;
+      packet.isOwn = payload[SOURCE_AT] === id;
+      if (packet.isOwn) packet.attempts = HASTY_ATTEMPTS;
+    }
+    if (goesDown(payload) && mailbox.take(packet)) {
+      if (mailbox.mayBeAwake(childTowards[payload[DEST_AT]])) {
+        packet.attempts = 1;
+        bringForward(packet);
+        resume();
+      }
+      return true;
+    }
     // Lost acknowledgements make copies at every hop, which would feed the congestion that lost them.
     if (!onLeft && packets.some((held) => held.payload.join() === payload.join())) return true;
     const hasRoom = packets.length < MAX_PACKETS;
     if (!hasRoom) context.counters.drops++;
     // A sleeper's own record leaves the queue at each sleep, and would never reach the front.
-    else if (onLeft && routes.isSleeper) packets.splice(busy ? 1 : 0, 0, packet);
+    else if (packet.isOwn || (onLeft && routes.isSleeper)) bringForward(packet);
     else packets.push(packet);
     resume();
     return hasRoom;
+  }
+
+  function bringForward(packet: Packet): void {
+    if (packets.length < MAX_PACKETS) packets.splice(busy ? 1 : 0, 0, packet);
+  }
+
+  function callOut(packet: Packet): void {
+    const call = { to: BROADCAST, isNotice: true, payload: packet.payload, bornAtMs: packet.bornAtMs };
+    if (packet.wasCalledOut) return;
+    packet.wasCalledOut = true;
+    link.send(call);
+    clock.after(CALL_REPEAT_AFTER * link.exchangeMs(), () => link.send(call));
+  }
+
+  function giveUp(packet: Packet): void {
+    // Senders must not hear of it before `send` has returned.
+    if (packet.onLeft) clock.after(0, packet.onLeft);
+    packet.onLeft = undefined;
+    release(packet);
   }
 
   function release(packet: Packet): void {
@@ -120,13 +171,14 @@ export function createForwarding(
   function loseWayDown(packet: Packet): void {
     const destination = packet.payload[DEST_AT];
     childTowards[destination] = 0;
-    context.counters.drops++;
-    // Senders must not hear of it before `send` has returned.
-    if (packet.onLeft) clock.after(0, packet.onLeft);
-    packet.onLeft = undefined;
-    release(packet);
-    if (routes.isCoordinator) routes.seek!(destination);
-    else enqueue(new Uint8Array([MSG_UNREACHABLE, id, destination]), clock.now());
+    // A shortcut has failed, and the tree may still lead there.
+    if (packet.isOwn) packet.payload[0] = MSG_SENSOR_VAL;
+    else {
+      context.counters.drops++;
+      giveUp(packet);
+      if (routes.isCoordinator) routes.seek!(destination);
+      else enqueue(new Uint8Array([MSG_UNREACHABLE, id, destination]), clock.now());
+    }
     resume();
   }
 
@@ -150,10 +202,13 @@ export function createForwarding(
     busy = false;
     if (!acknowledged) {
       // The link layer says when a neighbour is gone; until then it is worth more attempts.
-      if (!isDownward) routes.onFailure();
+      if (!isDownward) {
+        if (isBetweenNodes(packet.payload)) callOut(packet);
+        routes.onFailure();
+      }
       // It stays in the mailbox for the child's next wake.
       else if (packet.isMail) packets.shift();
-      else if (!neighbours.acks[neighbours.slotOf(packet.to)]) loseWayDown(packet);
+      else if (packet.isOwn || !neighbours.acks[neighbours.slotOf(packet.to)]) loseWayDown(packet);
       // A silent child must not hold up packets for the others.
       else packets.push(packets.shift()!);
     } else if (lastAck[0] & QUEUE_FULL) {
@@ -168,7 +223,10 @@ export function createForwarding(
     if (busy || !packet) return;
     // Packets going up may have to wait long for a route, a sleeping relay or room.
     if (!goesDown(packet.payload) && (packet.refusals || !routes.nextHop())) {
-      packet = packets.find((held) => goesDown(held.payload)) || packet;
+      packet =
+        packets.find(
+          (held) => goesDown(held.payload) || (!neighbours.pinned && isBetweenNodes(held.payload)),
+        ) || packet;
       remove(packets, packet);
       packets.unshift(packet);
     }
@@ -183,48 +241,76 @@ export function createForwarding(
       else packet.payload[0] &= ~SLEEPY;
       if (!link.send(packet)) pause(0);
     } else if (isDownward) loseWayDown(packet);
+    else if (!neighbours.pinned && isBetweenNodes(packet.payload)) {
+      callOut(packet);
+      giveUp(packet);
+      resume();
+    }
   }
 
   function relay(payload: Uint8Array, bornAtMs: number): void {
-    // A packet from one node to another turns round at the coordinator.
+    // A packet from one node to another turns round here at the latest.
     if (routes.isCoordinator) payload[0] = MSG_DOWNWARD;
     if ((++payload[0] & HOPS_MASK) >= HOP_LIMIT) context.counters.drops++;
     else enqueue(traced(payload, MESSAGE_AT, id), bornAtMs);
   }
 
-  function onUpward(slot: number, source: number, childSleeps: number): void {
+  /** Its sender stays awake for a result or a receipt. */
+  const expectsAnswer = (payload: Uint8Array): boolean =>
+    payload[DEST_AT] !== coordinator || (payload[MESSAGE_AT] & ~MORE_FOLLOW) === (WANTS_RECEIPT | NOTE_PART);
+
+  function onUpward(slot: number, payload: Uint8Array): void {
     const child = neighbours.ids[slot];
-    childTowards[source] = child;
+    const childSleeps = payload[0] & SLEEPY;
+    childTowards[payload[SOURCE_AT]] = child;
+    if (typeOf(payload) === MSG_UNREACHABLE && childTowards[payload[DEST_AT]] === child)
+      childTowards[payload[DEST_AT]] = 0;
     routes.onChild(slot);
     // A child that was given up is evidently there, and gets its full share of attempts again.
     if (!neighbours.acks[slot]) neighbours.acknowledged(slot);
     mailbox.noteChild(child, childSleeps);
     // A frame on the air would keep the child from going back to sleep.
-    if (childSleeps && !busy && !routes.isSleeper && !mailbox.countFor(child)) holdFor(1);
+    if (childSleeps && !busy && !routes.isSleeper && !mailbox.countFor(child) && !expectsAnswer(payload))
+      holdFor(1);
     for (const packet of mailbox.mail) {
       const isDue = childTowards[packet.payload[DEST_AT]] === child && !packets.includes(packet);
-      if (isDue && packets.length < MAX_PACKETS) packets.splice(busy ? 1 : 0, 0, packet);
+      if (!isDue) continue;
+      packet.attempts = 0;
+      bringForward(packet);
     }
   }
 
   function onPacket(slot: number, aged: Uint8Array): void {
     const payload = aged.subarray(0, aged.length - AGE_BYTES);
     const bornAtMs = clock.now() - readAgeMs(aged);
-    const type = payload[0] & PACKET_TYPE_MASK;
-    const sleepy = payload[0] & SLEEPY;
+    const from = neighbours.ids[slot];
+    const isDownward = goesDown(payload);
     // The acknowledgement told the sender to keep the packet if there was no room or no way up.
-    const isTaken = hasRoomFor(neighbours.ids[slot]) && (type === MSG_DOWNWARD || routes.canRelay());
-    if (type !== MSG_DOWNWARD) onUpward(slot, payload[SOURCE_AT], sleepy);
-    else if (routes.isSleeper) routes.onMail!(!!sleepy);
-    if (isTaken) accept(type, payload, bornAtMs);
+    const isTaken = hasRoomFor(payload) && (isDownward || routes.canRelay());
+    if (!isDownward) onUpward(slot, payload);
+    else if (routes.isSleeper) routes.onMail!(!!(payload[0] & SLEEPY));
+    if (!isTaken) return resume();
+    if (typeOf(payload) === MSG_UNREACHABLE && routes.isCoordinator) routes.seek!(payload[DEST_AT]);
+    else if (typeOf(payload) === MSG_UNREACHABLE || payload[DEST_AT] !== id) relay(payload, bornAtMs);
+    else deliver(payload, bornAtMs, !isDownward || from === payload[SOURCE_AT] ? from : 0);
     resume();
   }
 
-  function accept(type: number, payload: Uint8Array, bornAtMs: number): void {
-    if (type === MSG_UNREACHABLE && routes.isCoordinator) routes.seek!(payload[DEST_AT]);
-    else if (type === MSG_UNREACHABLE || payload[DEST_AT] !== id) relay(payload, bornAtMs);
-    else if (payload.length > MESSAGE_AT)
-      onMessage(payload[SOURCE_AT], payload.subarray(MESSAGE_AT), bornAtMs);
+  /** An answer goes to `wayBack`, or with 0 up the tree. */
+  function deliver(payload: Uint8Array, bornAtMs: number, wayBack: number): void {
+    if (payload.length <= MESSAGE_AT) return;
+    childTowards[payload[SOURCE_AT]] = wayBack;
+    onMessage(payload[SOURCE_AT], payload.subarray(MESSAGE_AT), bornAtMs);
+  }
+
+  function onNotice(from: number, notice: Uint8Array, isFresh: boolean): void {
+    if (isScene(notice)) return void (notices && isFresh && notices.onScene(from, notice));
+    if (notice.length <= MESSAGE_AT + AGE_BYTES || notice[SOURCE_AT] === id) return;
+    const call = notice.subarray(0, -AGE_BYTES);
+    const bornAtMs = clock.now() - readAgeMs(notice);
+    if (call[DEST_AT] !== id) return notices && notices.passOn(from, call, bornAtMs, isFresh);
+    if (isFresh) deliver(call, bornAtMs, from);
+    else link.challenge(from);
   }
 
   link.attach({
@@ -237,10 +323,11 @@ export function createForwarding(
       if (isAdvert(payload)) routes.onStrangersAdvert(from, payload);
       else link.challenge(from);
     },
+    onNotice,
     onOverheard: routes.onOverheard,
     sleeps: (from) => (from === neighbours.pinned ? routes.parentSleeps!() : mailbox.sleeps(from)),
-    ackPayload: (to) =>
-      routes.advert((hasRoomFor(to) ? 0 : QUEUE_FULL) | (mailbox.countFor(to) ? MAIL_WAITS : 0)),
+    ackPayload: (to, payload) =>
+      routes.advert((hasRoomFor(payload) ? 0 : QUEUE_FULL) | (mailbox.countFor(to) ? MAIL_WAITS : 0)),
     onAck(slot, advert) {
       lastAck = advert;
       if (advert[0] & MAIL_WAITS && routes.isSleeper) routes.onMail!(true);
@@ -264,6 +351,8 @@ export function createForwarding(
     );
 
   return {
+    childTowards,
+    notices,
     isIdle: () => !packets.length,
     hurry() {
       if (holdUntilMs > clock.now() + HURRIED_PAUSE * link.exchangeMs())

@@ -1,9 +1,12 @@
 import { remove } from '../bytes.ts';
 import type { Context } from '../context.ts';
+import type { Link } from '../link/link.ts';
 import type { Outgoing } from '../link/send-queue.ts';
 import { DEST_AT, MESSAGE_AT, SOURCE_AT } from './packets.ts';
 
 export const MAX_MAIL = 8;
+/** In exchanges. */
+const ANSWER_TIME = 8;
 
 export interface Packet extends Outgoing {
   payload: Uint8Array;
@@ -12,6 +15,9 @@ export interface Packet extends Outgoing {
   onLeft?: () => void;
   /** It is in the mailbox until a sleeping child has acknowledged it. */
   isMail?: boolean;
+  /** From this node to another, neither of them the coordinator. */
+  isOwn?: boolean;
+  wasCalledOut?: boolean;
 }
 
 /** Holds packets on their way down until the sleeping child that they go through is next heard. */
@@ -19,12 +25,14 @@ export interface Mailbox {
   mail: Packet[];
   noteChild(child: number, sleeps: number): void;
   sleeps(child: number): boolean;
+  /** It was heard a moment ago, and may be waiting for an answer. */
+  mayBeAwake(child: number): boolean;
   /** False if the packet's way does not lead through a sleeping child. When full, the oldest is dropped. */
   take(packet: Packet): boolean;
   countFor(child: number): number;
 }
 
-export function createMailbox(context: Context, childTowards: Uint8Array): Mailbox {
+export function createMailbox(context: Context, link: Link, childTowards: Uint8Array): Mailbox {
   const mail: Packet[] = [];
   /** A bit for each id. */
   const sleepers = new Uint8Array(32);
@@ -35,6 +43,9 @@ export function createMailbox(context: Context, childTowards: Uint8Array): Mailb
   return {
     mail,
     sleeps,
+    mayBeAwake: (child) =>
+      context.hal.clock.now() - link.neighbours.heardAtMs[link.neighbours.slotOf(child)] <
+      ANSWER_TIME * link.exchangeMs(),
     noteChild(child, isSleeper) {
       const bit = 1 << (child & 7);
       sleepers[child >> 3] = (sleepers[child >> 3] & ~bit) | (isSleeper ? bit : 0);

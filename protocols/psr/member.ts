@@ -4,7 +4,7 @@ import type { Link } from '../link/link.ts';
 import { POOR } from '../link/neighbours.ts';
 import type { MessageHandler, Router } from '../router.ts';
 import { BATTERY, FIXED } from '../settings.ts';
-import { createForwarding } from './forwarding.ts';
+import { createForwarding, type Routes } from './forwarding.ts';
 import { MSG_SPL_BROADCAST, QUEUE_FULL, ROUND_AT, WANTED_AT } from './packets.ts';
 import { createProber } from './prober.ts';
 import { NO_ROUTE, offeredRank, weakestOf, withoutSchedule } from './ranking.ts';
@@ -30,6 +30,7 @@ const FOLLOW_UP_SPREAD = 2;
 /** What differs between a node that always listens and one that sleeps. */
 export interface MemberRole {
   isSleeper: boolean;
+  createNotices?: Routes['createNotices'];
   offerLifetimeMs: number;
   /** In exchanges. */
   widestProbeWindow: number;
@@ -53,6 +54,7 @@ export interface MemberRole {
 
 export interface Member extends Router {
   table: RoutingTable;
+  childTowards: Uint8Array;
   broadcast(firstByte: number, onSent?: () => void): void;
   /** Gets ready to ask the next node that is overheard. */
   prepareAsk(): void;
@@ -193,6 +195,7 @@ export function createMember(
     {
       isCoordinator: false,
       isSleeper: role.isSleeper,
+      createNotices: role.createNotices,
       canRelay: () => !!table.parent && (!role.canRelay || role.canRelay()),
       nextHop: () => (table.parent === sleepingParent && clock.now() > parentAwakeUntilMs ? 0 : nextHop()),
       advert: ownAdvert,
@@ -247,6 +250,7 @@ export function createMember(
 
   return {
     table,
+    childTowards: forwarding.childTowards,
     send: forwarding.send,
     nextHop,
     broadcast,

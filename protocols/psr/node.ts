@@ -2,7 +2,9 @@ import type { Context } from '../context.ts';
 import type { Link } from '../link/link.ts';
 import type { MessageHandler, Router } from '../router.ts';
 import { BATTERY } from '../settings.ts';
+import { befriend } from './friends.ts';
 import { createMember } from './member.ts';
+import { createNotices } from './notices.ts';
 import { MSG_INIT_BRDCST, MSG_SPL_BROADCAST } from './packets.ts';
 import { weakestOf } from './ranking.ts';
 import { roundIntervalMs } from './timing.ts';
@@ -11,6 +13,8 @@ const ROUNDS_TO_EXPIRE = 3.5;
 // In exchanges.
 const REBROADCAST_WINDOW = 16;
 const FIRST_ASK_WINDOW = 24;
+/** At boot, for a node whose outputs and contacts the gateway may be showing wrongly. */
+const HASTY_ASK_WINDOW = 6;
 const WIDEST_PROBE_WINDOW = 256;
 
 /** A node that always listens: it passes rounds on, and asks for as long as it has no powered route. */
@@ -40,6 +44,7 @@ export function createPsrNode(context: Context, link: Link, onMessage: MessageHa
 
   const member = createMember(context, link, onMessage, {
     isSleeper: false,
+    createNotices,
     offerLifetimeMs: ROUNDS_TO_EXPIRE * roundMs,
     widestProbeWindow: WIDEST_PROBE_WINDOW,
     onRouteChange: (hasWeakened) => hasWeakened && startAsking(),
@@ -66,6 +71,11 @@ export function createPsrNode(context: Context, link: Link, onMessage: MessageHa
   }
 
   startAsking();
+  if (context.settings.holdsState) askWithin(HASTY_ASK_WINDOW * link.exchangeMs());
   review();
-  return { send: member.send, nextHop: member.nextHop };
+  return {
+    send: member.send,
+    nextHop: member.nextHop,
+    befriend: (id) => befriend(context, link, member.childTowards, id),
+  };
 }

@@ -50,3 +50,11 @@ export const HOP_LIMIT = 24;
 
 export const isAdvert = (payload: Uint8Array): boolean => payload[0] < MSG_SENSOR_VAL;
 export const goesDown = (payload: Uint8Array): boolean => payload[0] >= MSG_DOWNWARD;
+
+// A notice is a packet that is called out to whoever hears it, or a scene: the command's id (5) and its entries.
+export const isScene = (notice: Uint8Array): boolean => notice[0] < MSG_SENSOR_VAL;
+export const SCENE_ID_BYTES = 5;
+/** A node, the low byte of an output's tag, and its level. */
+export const SCENE_ENTRY_BYTES = 3;
+
+export const typeOf = (packet: Uint8Array): number => packet[0] & PACKET_TYPE_MASK;

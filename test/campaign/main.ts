@@ -1,6 +1,7 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { ENGINE_NAMES } from '../../tools/sim/engine-names.ts';
 import { createFigures, judge, observe } from './campaign.ts';
+import { judgeHome } from './homes.ts';
 
 const FAILURES_SHOWN = 3;
 
@@ -9,22 +10,23 @@ function count(text) {
   throw new InvalidArgumentError('Give a whole number from 1 up.');
 }
 
-const { networks, first, engine, sleep } = new Command('npm run campaign --')
+const { networks, first, engine, sleep, homes } = new Command('npm run campaign --')
   .description('run seeded random networks with faults and commands, and check every promise')
   .option('--networks <count>', 'how many', count, 200)
   .option('--first <seed>', "the first network's seed", count, 1)
   .option('--sleep', 'let the battery nodes sleep')
+  .option('--homes', 'doors, dimmers, bindings and edited files, with sleep on')
   .addOption(new Option('--engine <engine>').choices(ENGINE_NAMES).default('mock'))
   .parse()
   .opts();
 
-const figures = createFigures();
+const figures = homes ? {} : createFigures();
 let failed = 0;
 for (let seed = first; seed < first + networks; seed++) {
-  const failures = await observe(seed, engine, sleep).then(
-    (run) => judge(run, figures),
-    (error) => [`crash: ${error.stack}`],
-  );
+  const verdict = homes
+    ? judgeHome(seed, engine, figures)
+    : observe(seed, engine, sleep).then((run) => judge(run, figures));
+  const failures = await verdict.catch((error) => [`crash: ${error.stack}`]);
   if (failures.length === 0) continue;
   failed++;
   console.error(`seed ${seed}, ${failures.length} failures: ${failures.slice(0, FAILURES_SHOWN).join('; ')}`);

@@ -4,14 +4,14 @@ import { below, createRandomStream, pick } from '../../tools/sim/random-stream.t
 import { describeNetwork, HOUR, MINUTE, SECOND } from '../support/mesh.ts';
 import { randomNetwork } from '../support/random-network.ts';
 
-const FIRST_EVENT_MS = 5 * MINUTE;
-const LAST_EVENT_MS = 2 * HOUR;
+export const FIRST_EVENT_MS = 5 * MINUTE;
+export const LAST_EVENT_MS = 2 * HOUR;
 const LONGEST_FAULT_MS = HOUR;
 /** Every fault is over by then, which is well within the span of a node's buffer. */
 export const COUNTED_MS = LAST_EVENT_MS + LONGEST_FAULT_MS;
 export const END_MS = COUNTED_MS + HOUR;
 
-const FAULTS = 14;
+export const FAULTS = 14;
 const COMMAND_BURSTS = 12;
 const PRESSES = 6;
 /** Two, so that the order of commands shows on the pins. */
@@ -24,12 +24,12 @@ const DEVICES = {
   sensors: [{ type: 'adc' }, { type: 'button', name: 'button', pin: 4 }],
 };
 
-const time = (ms) => `${Math.round(ms)}ms`;
+export const time = (ms) => `${Math.round(ms)}ms`;
 
-function randomEvents(random, ids, links, sleepers) {
+/** Returns a function that gives the events of one fault, which starts at the time given. */
+export function faultMaker(random, ids, links) {
   const between = (low, high) => low + below(random, high - low);
   const anyNode = () => (random() < 0.2 ? ids[0] : pick(random, ids));
-  const endNode = () => pick(random, ids.slice(1));
   const someNodes = () => [...new Set([anyNode(), ...ids.filter(() => random() < 0.4)])];
   const lasting = (key, target) => (at, ms) => [{ at, [key]: target(), for: time(ms) }];
   const sudden = (key) => (at) => [{ at, [key]: anyNode() }];
@@ -65,10 +65,14 @@ function randomEvents(random, ids, links, sleepers) {
     },
   ];
 
-  function fault(at) {
-    // As many last seconds as last most of an hour.
-    return pick(random, faults)(at, 10 * SECOND * (LONGEST_FAULT_MS / (10 * SECOND)) ** random());
-  }
+  // As many last seconds as last most of an hour.
+  return (at) => pick(random, faults)(at, 10 * SECOND * (LONGEST_FAULT_MS / (10 * SECOND)) ** random());
+}
+
+function randomEvents(random, ids, links, sleepers) {
+  const between = (low, high) => low + below(random, high - low);
+  const endNode = () => pick(random, ids.slice(1));
+  const fault = faultMaker(random, ids, links);
 
   function commandBurst(at) {
     const command = endNode();

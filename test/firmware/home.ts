@@ -87,7 +87,7 @@ export async function startHome({
     commands(node, commands, lifetimeSeconds = 60) {
       const results = [];
       for (const command of commands)
-        simulation.host.command(node, command, (result) => results.push(result), lifetimeSeconds);
+        simulation.house.give(node, command, (result) => results.push(result), lifetimeSeconds);
       for (let second = 0; results.length < commands.length && second < lifetimeSeconds + 60; second++)
         home.run(SECOND);
       expect(results).toHaveLength(commands.length);

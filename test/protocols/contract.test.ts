@@ -40,7 +40,7 @@ function expectRouterCarriesMost({ sent, deliveredByRouter }) {
 
 function command(mesh, id, body) {
   let result;
-  mesh.simulation.host.command(id, body, (answer) => (result = answer), 300);
+  mesh.simulation.house.give(id, body, (answer) => (result = answer), 300);
   mesh.runUntil(() => result, 10 * MINUTE);
   return result.status;
 }

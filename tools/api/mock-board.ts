@@ -54,7 +54,7 @@ export function createMockBoard(): MockBoard {
   return {
     hal,
     start: (driver, own, onEvent = () => {}) =>
-      driver(hal, { driver: 0, channel: 1, channels: 1, ...own }, onEvent, context),
+      driver(hal, { driver: 0, channel: 1, channels: 1, tag: 0, site: 0, ...own }, onEvent, context),
     drive: (pin, high) => board.gpio.drive(pin, high),
     advance,
   };

@@ -5,15 +5,16 @@ import { withRetain } from '../../firmware/devices/custom/driver.ts';
 import { DEVICE_TYPES, type DeviceTypeName } from '../../firmware/devices/index.ts';
 import { runEndNode } from '../../firmware/end-node.ts';
 import type { DeviceDriver, Firmware } from '../../firmware/firmware.ts';
+import { createOutputs } from '../../firmware/outputs.ts';
+import { chaseReceipts } from '../../firmware/receipt-chaser.ts';
 import { manageSleep } from '../../firmware/sleep.ts';
 import { openI2c, openOneWire, writePwm } from '../../hal/espruino/buses.ts';
 import type { Part } from '../../hal/part.ts';
 import { RADIOS } from '../../hal/radios/index.ts';
 import { PROTOCOL_TYPES } from '../../protocols/index.ts';
-import type { RouterFactory } from '../../protocols/router.ts';
-import type { Device } from '../network/device.ts';
+import { type Device, isOutput } from '../network/device.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
-import { platformOf } from '../network/pins.ts';
+import { platformOf, waitsForPin } from '../network/pins.ts';
 import { namesOf } from '../network/text/values.ts';
 import { packageRoot } from '../package-root.ts';
 
@@ -27,14 +28,11 @@ const COORDINATOR_ROLE: Part<Firmware['role']> = [runCoordinator, 'firmware/coor
 const END_NODE_ROLE: Part<Firmware['role']> = [runEndNode, 'firmware/end-node.ts'];
 const BINDINGS: Part<Firmware['bindings']> = [createBindings, 'firmware/bindings.ts'];
 const WITH_RETAIN: Part<unknown> = [withRetain, 'firmware/devices/custom/driver.ts'];
+const OUTPUTS: Part<Firmware['outputs']> = [createOutputs, 'firmware/outputs.ts'];
+const CHASER: Part<Firmware['chaser']> = [chaseReceipts, 'firmware/receipt-chaser.ts'];
 const SLEEP: Part<Firmware['sleep']> = [manageSleep, 'firmware/sleep.ts'];
 
-interface Parts {
-  sleep?: Part<Firmware['sleep']>;
-  role: Part<Firmware['role']>;
-  router: Part<RouterFactory>;
-  bindings?: Part<Firmware['bindings']>;
-}
+type Parts = { [Name in Exclude<keyof Firmware, 'drivers'>]: Part<Firmware[Name]> | undefined };
 
 /** A built-in driver's type, or the path of a user's own. */
 export const driverKey = (device: Device): string => device.file ?? device.type;
@@ -51,6 +49,8 @@ function partsFor(network: Network, node: NetworkNode): Parts {
     role: isCoordinator ? COORDINATOR_ROLE : END_NODE_ROLE,
     router: routers[isCoordinator ? 'coordinator' : node.sleeps ? 'sleeper' : 'node'] ?? routers.node,
     sleep: node.sleeps ? SLEEP : undefined,
+    outputs: node.devices.some(isOutput) ? OUTPUTS : undefined,
+    chaser: waitsForPin(node) ? CHASER : undefined,
     bindings: network.bindings.some(({ from }) => from.node === node.id) ? BINDINGS : undefined,
   };
 }
@@ -60,19 +60,13 @@ export function firmwareFor(
   node: NetworkNode,
   customDrivers?: Map<string, DeviceDriver>,
 ): Firmware {
-  const { role, router, bindings, sleep } = partsFor(network, node);
-  return {
-    role: role[0],
-    router: router[0],
-    drivers: driverKeys(node).map((key) => builtIn(key)?.[0] ?? withRetain(customDrivers!.get(key)!)),
-    bindings: bindings?.[0],
-    sleep: sleep?.[0],
-  };
+  const parts = Object.entries(partsFor(network, node)).map(([name, part]) => [name, part?.[0]]);
+  const drivers = driverKeys(node).map((key) => builtIn(key)?.[0] ?? withRetain(customDrivers!.get(key)!));
+  return { ...Object.fromEntries(parts), drivers } as Firmware;
 }
 
 /** The module that a node's bundle starts from. Nodes with the same text share a bundle. */
 export function entrySource(network: Network, node: NetworkNode): string {
-  const { role, router, bindings, sleep } = partsFor(network, node);
   const lines = new Set<string>();
 
   function use([{ name }, source]: Part<unknown>): string {
@@ -85,9 +79,10 @@ export function entrySource(network: Network, node: NetworkNode): string {
     if (!part) lines.add(`import custom${index} from ${JSON.stringify(key)};`);
     return part ? use(part) : `${use(WITH_RETAIN)}(custom${index})`;
   });
-  const fields = [`role: ${use(role)}`, `router: ${use(router)}`, `drivers: [${drivers.join(', ')}]`];
-  if (sleep) fields.push(`sleep: ${use(sleep)}`);
-  if (bindings) fields.push(`bindings: ${use(bindings)}`);
+  const fields = Object.entries(partsFor(network, node)).flatMap(([name, part]) =>
+    part ? `${name}: ${use(part)}` : [],
+  );
+  fields.push(`drivers: [${drivers.join(', ')}]`);
   const { platform, power } = platformOf(node.profile).fittings;
   const fittings = [`platform: ${use(platform)}`];
   if (node.sleeps) fittings.push(`power: ${use(power)}`);

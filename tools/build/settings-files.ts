@@ -1,12 +1,14 @@
-import { TOGGLE } from '../../firmware/commands/handler.ts';
+import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
 import {
   ANY_VALUE,
   type BindingSettings,
+  type DeviceSettings,
   type NodeSettings,
   SETTINGS_FILE,
   SETTINGS_VERSION,
 } from '../../firmware/settings.ts';
 import { toCheckedText } from '../../protocols/checked-text.ts';
+import { TOGGLE } from '../../protocols/delivery/command.ts';
 import { CHANNELS_PER_PART } from '../../protocols/delivery/record.ts';
 import { PROTOCOL_TYPES } from '../../protocols/index.ts';
 import {
@@ -16,15 +18,18 @@ import {
 } from '../../protocols/link/frame-counter.ts';
 import { checksum } from '../checksum.ts';
 import { millivoltsAt } from '../network/battery.ts';
-import { channelCount, placeDevices } from '../network/channels.ts';
-import { isActiveLow } from '../network/device.ts';
+import { channelCount, type PlacedDevice, placeDevices } from '../network/channels.ts';
+import { isActiveLow, isOutput } from '../network/device.ts';
+import { layoutId, layoutOf, siteOf } from '../network/layout.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
+import { platformOf } from '../network/pins.ts';
 import { SUPPLY_OF_ROLE } from '../network/routes.ts';
 import { UserError } from '../user-error.ts';
 import { driverKey, driverKeys } from './parts.ts';
+import { programId } from './program-id.ts';
 
 const OPTIONAL_KEYS = `reset busy ce radioModule batteryPin batteryFullScaleMillivolts vextPin wakePin
-  batterySettleMs beforeSleep afterSleep   inverted initial scales scl address rom samples debounceMs powerPin warmUpMs`.split(
+  batterySettleMs beforeSleep afterSleep   inverted initial scales scl address rom samples debounceMs restores maxOnMs boundFrom powerPin warmUpMs`.split(
   /\s+/,
 );
 const HOUR_MS = 3_600_000;
@@ -49,10 +54,43 @@ function bindingSettings(network: Network, node: NetworkNode): BindingSettings[]
       to.node,
       to.channel,
       BOUND_VALUES[action],
+      layoutOf(network.nodes.find(({ id }) => id === to.node)!).find(({ channel }) => channel === to.channel)!
+        .tag,
     ]);
 }
 
+function outputSettings(
+  { bindings }: Network,
+  node: NetworkNode,
+  { device, channel }: PlacedDevice,
+): Partial<DeviceSettings> {
+  const bound = bindings.filter(({ to }) => to.node === node.id && to.channel === channel);
+  const boundFrom = [...new Set(bound.map(({ from }) => from.node))];
+  const { atPowerOn = bound.some(({ action }) => action === 'follow') ? 'restore' : 'off' } = device;
+  return {
+    initial: device.initial,
+    // A node cannot tell how long its power was off, and so how much of the time is left.
+    ...(atPowerOn === 'restore' && !device.options.maxOnMs && { restores: true }),
+    ...(boundFrom.length > 0 && { boundFrom }),
+  };
+}
+
+/** A deep sleeper pays for each write in charge, and an nRF52's flash takes a tenth as many. */
+function saveEveryMs(node: NetworkNode): number {
+  const { keepsRam } = platformOf(node.profile);
+  return keepsRam ? HOUR_MS / 4 : node.sleeps ? HOUR_MS : 2 * 60_000;
+}
+
 export function nodeSettings(network: Network, node: NetworkNode, key: Uint8Array): NodeSettings {
+  const settings = settingsWithoutProgram(network, node, key);
+  return { ...settings, program: programId(network, node, settings) };
+}
+
+function settingsWithoutProgram(
+  network: Network,
+  node: NetworkNode,
+  key: Uint8Array,
+): Omit<NodeSettings, 'program'> {
   const mostNodes = Math.min(254, network.nodes.length + ROOM_TO_GROW);
   const recordsPerReading = Math.ceil(channelCount(node) / CHANNELS_PER_PART);
   const drivers = driverKeys(node);
@@ -72,6 +110,9 @@ export function nodeSettings(network: Network, node: NetworkNode, key: Uint8Arra
           : RELAYS_NEIGHBOURS,
     ),
     sleeps: node.sleeps,
+    layout: layoutId(layoutOf(node)),
+    holdsState: node.devices.some(({ type }) => !['sensor', 'button'].includes(DEVICE_TYPES[type].kind)),
+    saveEveryMs: saveEveryMs(node),
     searchMs: 0,
     ...PROTOCOL_TYPES[network.protocol].settings?.(network.nodes, node),
     radio: network.radio.settings,
@@ -86,13 +127,15 @@ export function nodeSettings(network: Network, node: NetworkNode, key: Uint8Arra
       driver: drivers.indexOf(driverKey(device)),
       channel,
       channels,
+      tag: device.tag,
+      site: siteOf(device),
       pin: device.pin,
       ...device.options,
       ...(device.quantities.some(({ scale }) => scale !== 1) && {
         scales: device.quantities.map(({ scale }) => scale),
       }),
       ...(device.inverted !== undefined && { inverted: isActiveLow(device) }),
-      ...(device.initial !== undefined && { initial: device.initial }),
+      ...(isOutput(device) && outputSettings(network, node, { device, channel, channels })),
     })),
     bindings: bindingSettings(network, node),
   };

@@ -1,7 +1,12 @@
 import type { NetworkNode } from '../network/model.ts';
+import { platformOf } from '../network/pins.ts';
 import { UserError } from '../user-error.ts';
 
-export const STORAGE_BUDGET_BYTES = 32 * 1024;
+/** What is left free for the node's own files, and for Storage to compact in. */
+const WORKING_ROOM_BYTES = 6 * 1024;
+
+export const storageLimitBytes = (node: NetworkNode): number =>
+  platformOf(node.profile).storageBytes - WORKING_ROOM_BYTES;
 
 const FILE_HEADER_BYTES = 32;
 const ALIGNMENT_BYTES = 4;
@@ -19,9 +24,9 @@ export function storageBytes(files: Record<string, string>): number {
 
 export function checkStorageBudget(node: NetworkNode, files: Record<string, string>): void {
   const bytes = storageBytes(files);
-  if (bytes <= STORAGE_BUDGET_BYTES) return;
+  if (bytes <= storageLimitBytes(node)) return;
   throw new UserError(
-    `Node ${node.id} (${node.name}) needs ${bytes} bytes of Storage, and the limit is ${STORAGE_BUDGET_BYTES}. ` +
+    `Node ${node.id} (${node.name}) needs ${bytes} bytes of Storage, and its board has room for ${storageLimitBytes(node)}. ` +
       'Move some of its sensors to another node.',
   );
 }

@@ -2,10 +2,10 @@ import Table from 'cli-table3';
 import type { Command } from 'commander';
 import { writeOutputFolder } from '../build/output-folder.ts';
 import { settingsFiles } from '../build/settings-files.ts';
-import { checkStorageBudget, STORAGE_BUDGET_BYTES, storageBytes } from '../build/storage-size.ts';
+import { checkStorageBudget, storageBytes, storageLimitBytes } from '../build/storage-size.ts';
+import { radioWarnings } from '../forecast/radio-warnings.ts';
 import { loadOrCreateKey } from '../network/key-file.ts';
 import { loadNetwork } from '../network/load.ts';
-import { radioWarnings } from '../forecast/radio-warnings.ts';
 
 async function build(networkPath: string, options: { out: string }): Promise<void> {
   const network = loadNetwork(networkPath);
@@ -18,7 +18,7 @@ async function build(networkPath: string, options: { out: string }): Promise<voi
     console.error(`Made a new network key in ${path}. Back it up: every board needs the same one.`);
 
   const table = new Table({
-    head: ['Node', 'Name', 'Role', 'Code (bytes)', 'Settings (bytes)', 'Of 32 KB'],
+    head: ['Node', 'Name', 'Role', 'Code (bytes)', 'Settings (bytes)', 'Of its Storage'],
     colAligns: ['right', 'left', 'left', 'right', 'right', 'right'],
     style: { head: [], border: [], compact: true },
   });
@@ -30,7 +30,7 @@ async function build(networkPath: string, options: { out: string }): Promise<voi
     const files = { ...code, ...settings };
     checkStorageBudget(node, files);
     filesById.set(node.id, files);
-    const percent = Math.ceil((100 * storageBytes(files)) / STORAGE_BUDGET_BYTES);
+    const percent = Math.ceil((100 * storageBytes(files)) / storageLimitBytes(node));
     table.push([node.id, node.name, node.role, storageBytes(code), storageBytes(settings), `${percent} %`]);
   }
   writeOutputFolder(options.out, filesById);

@@ -4,7 +4,7 @@ import { forecast, type NodeForecast } from '../forecast/forecast.ts';
 import type { Gateway, KeyedEntity, NodeView } from '../gateway/gateway.ts';
 import { SUPPLY_KEY } from '../gateway/keys.ts';
 import type { CommandResult } from '../host-link/commands.ts';
-import { OUTCOMES } from '../host-link/describe.ts';
+import { outcomeOf } from '../host-link/describe.ts';
 import { formatLife } from '../network/figures.ts';
 import type { Simulation } from '../sim/simulation.ts';
 import { isFlashedByBluetooth } from './flasher.ts';
@@ -23,12 +23,12 @@ function entityState({ key, name, kind, unit, device }: KeyedEntity, view: NodeV
   const output = command && {
     status: command.status,
     wanted: command.value === 'toggle' ? Number(!value) : command.value,
-    reason: command.reason && OUTCOMES[command.reason],
+    reason: command.reason && outcomeOf({ status: command.reason, cause: command.cause }),
   };
   return { key, name, kind, unit, states: DEVICE_TYPES[device.type].states, value, output };
 }
 
-function healthFacts({ health, lostRecords }: NodeView): NodeState['health'] {
+function healthFacts({ health, lostRecords, failedBindings }: NodeView): NodeState['health'] {
   if (!health) return [];
   return [
     ['Boots', `${health.boots}`],
@@ -37,6 +37,7 @@ function healthFacts({ health, lostRecords }: NodeView): NodeState['health'] {
     ['Rejected frames', `${health.rejected}`],
     ['Dropped frames', `${health.drops}`],
     ['Lost readings', `${lostRecords}`],
+    ['Failed bindings', `${failedBindings}`],
     ['Radio resets', `${health.radioResets}`],
     ['Errors', `${health.errors}`],
     ['Free memory', `${health.freeBlocks} blocks`],
@@ -109,6 +110,8 @@ export class MeshView {
       role,
       sleeps,
       available,
+      needsFlashing: view.needsFlashing ?? undefined,
+      failedBindings: view.failedBindings,
       lastSeenMs: view.lastSeenMs ?? undefined,
       entities: this.gateway.entities(id).map((entity) => entityState(entity, view)),
       diagnostics: role === 'coordinator' ? [] : [{ key: SUPPLY_KEY, name: 'supply', unit: 'V' }],

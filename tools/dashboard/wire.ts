@@ -53,6 +53,9 @@ export interface NodeState {
   role: 'coordinator' | 'fixed' | 'user' | 'battery';
   sleeps: boolean;
   available: boolean;
+  /** Why, if it does. */
+  needsFlashing?: string;
+  failedBindings: number;
   lastSeenMs?: number;
   entities: EntityState[];
   /** What can be charted besides the entities. */

@@ -2,7 +2,14 @@ import { SETTINGS_FILE } from '../../firmware/settings.ts';
 import type { Hal } from '../../hal/hal.ts';
 import { fromCheckedText } from '../../protocols/checked-text.ts';
 import { COUNTER_FLOOR_FILE } from '../../protocols/link/frame-counter.ts';
-import { BOOTS, COUNTER_LIMIT, type Memory, MEMORY_FILE, openMemory } from '../../protocols/memory.ts';
+import {
+  BOOTS,
+  COUNTER_LIMIT,
+  DEVICE_VALUES,
+  type Memory,
+  MEMORY_FILE,
+  openMemory,
+} from '../../protocols/memory.ts';
 import { UserError } from '../user-error.ts';
 import { crc32 } from './crc32.ts';
 import type { Repl } from './repl.ts';
@@ -67,8 +74,13 @@ export function stateSavedAgain(files: Files, change?: (values: Memory['values']
  * The state for a board that takes another id or key: its counter, and otherwise that of a new board. Readings,
  * command numbers and epochs belong to the node that it was.
  */
-export const stateForAnotherNode = (files: Files): Files =>
-  stateSavedAgain(files, (values) => values.splice(BOOTS, Infinity, ...openCopy({}).values.slice(BOOTS)));
+export const stateForAnotherNode = (files: Files, keepsId: boolean): Files =>
+  stateSavedAgain(files, (values) => {
+    const deviceValues = values[DEVICE_VALUES];
+    values.splice(BOOTS, Infinity, ...openCopy({}).values.slice(BOOTS));
+    // A new key makes it no other meter.
+    if (keepsId) values[DEVICE_VALUES] = deviceValues;
+  });
 
 export function counterFloorOf(settingsFiles: Files): number {
   return (fromCheckedText(crc32, settingsFiles[COUNTER_FLOOR_FILE]) as number[])[1];

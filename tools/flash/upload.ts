@@ -88,6 +88,7 @@ interface Plan {
   neededBytes: number;
   state: Files;
   isSameNode: boolean;
+  keepsId: boolean;
   changesKey: boolean;
   formerId: number | undefined;
   /** By how much the board's frame counter is ahead of a new floor. */
@@ -123,6 +124,7 @@ async function inspect(repl: Repl, image: Image, draft: Files): Promise<Plan> {
     neededBytes,
     state,
     isSameNode: !changesKey && present?.id === settings.id,
+    keepsId: present?.id === settings.id,
     changesKey,
     formerId: present?.id,
     leadSeconds,
@@ -177,7 +179,8 @@ async function writeNode(repl: Repl, image: Image, plan: Plan, listener: UploadL
   const hasState = Object.keys(plan.state).length > 0;
   let { state } = plan;
   // Before the settings change, since they are the only sign of which node the state belongs to.
-  if (hasState && !plan.isSameNode) await writeState(repl, (state = stateForAnotherNode(state)));
+  if (hasState && !plan.isSameNode)
+    await writeState(repl, (state = stateForAnotherNode(state, plan.keepsId)));
 
   const fixedFiles: Files = { [PROGRAM_FILE]: image.code, ...plan.draft };
   delete fixedFiles[COUNTER_FLOOR_FILE];

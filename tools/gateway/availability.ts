@@ -1,8 +1,11 @@
 import type { NetworkNode } from '../network/model.ts';
+import { waitsForPin } from '../network/pins.ts';
 import type { NodeState } from './node-state.ts';
 
 /** Two reports may go missing. */
 const INTERVALS_OF_SILENCE = 3;
+/** For a node that reports only when its input changes: a door that is used every day stays available. */
+export const PIN_SILENCE_LIMIT_MS = 25 * 3_600_000;
 
 /**
  * Whether a node has been silent for too long. Time in which the gateway was not listening does not count.
@@ -13,9 +16,10 @@ export function isOverdue(
   { lastSeenMs, interval }: NodeState,
   times: { nowMs: number; listeningSinceMs: number; travelMs: number },
 ): boolean {
-  // It reports only when its input changes, so its silence says nothing.
-  if (node.wiring.wakePin !== undefined) return false;
+  // It cannot be expected to speak soon after a start, so the time before that counts too.
+  if (waitsForPin(node))
+    return times.nowMs - (lastSeenMs ?? 0) > (node.silenceLimitMs ?? PIN_SILENCE_LIMIT_MS);
   const intervalMs = interval?.flashedMs === node.reportEveryMs ? interval.commandedMs : node.reportEveryMs;
   const silentMs = times.nowMs - Math.max(lastSeenMs ?? 0, times.listeningSinceMs);
-  return silentMs > INTERVALS_OF_SILENCE * intervalMs + times.travelMs;
+  return silentMs > (node.silenceLimitMs ?? INTERVALS_OF_SILENCE * intervalMs + times.travelMs);
 }

@@ -4,7 +4,7 @@ import { UserError } from '../user-error.ts';
 import type { CsvFilter, HistoryPoint } from './database/readings.ts';
 import { Store } from './database/store.ts';
 import type { ButtonEvent, GatewayStatus } from './gateway-events.ts';
-import { House, type NamedRecord } from './house.ts';
+import { House, type Intake } from './house.ts';
 import { type KeyedEntity, SUPPLY_KEY } from './keys.ts';
 import type { NodeState, NodeView } from './node-state.ts';
 
@@ -113,19 +113,21 @@ export class Gateway extends House {
     this.tryWrite(() => this.store.nodes.put(id, state));
   }
 
-  protected override storeRecord({ node, atMs, values, state, view, row }: NamedRecord): boolean {
+  protected override storeIntake({ node, state, records, row }: Intake): boolean {
     const { store } = this;
     const listed = this.listed.get(node);
+    const nodeName = listed?.node.name ?? `${node}`;
     const write = (): void => {
-      const record = store.outbox.add({ node, atMs, values, view });
-      const nodeName = listed?.node.name ?? `${node}`;
-      for (const [key, value] of Object.entries(values)) {
-        const { name = key, unit = key === SUPPLY_KEY ? 'V' : '' } =
-          listed?.entities.find((each) => each.key === key) ?? {};
-        store.readings.add({ node, key, nodeName, name, unit }, atMs, record, value);
+      for (const { atMs, values, view } of records) {
+        const record = store.outbox.add({ node, atMs, values, view });
+        for (const [key, value] of Object.entries(values)) {
+          const { name = key, unit = key === SUPPLY_KEY ? 'V' : '' } =
+            listed?.entities.find((each) => each.key === key) ?? {};
+          store.readings.add({ node, key, nodeName, name, unit }, atMs, record, value);
+        }
       }
       store.nodes.put(node, state);
-      store.ledger.put(node, row.words);
+      if (row) store.ledger.put(node, row.words);
     };
     const isStored = this.tryWrite(() => store.transaction(write));
     if (isStored) this.setStorageError(null);
@@ -156,7 +158,7 @@ export class Gateway extends House {
       this.states.clear();
     }
     this.startedAtMs = this.nowMs();
-    this.commands.load();
+    this.commands.load((node, command) => this.listed.get(node)?.tagged(command) ?? command);
   }
 
   private tick(): void {

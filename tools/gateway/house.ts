@@ -1,24 +1,33 @@
 import { EventEmitter } from 'node:events';
 import type { NodeCommand } from '../../firmware/commands/manifest.ts';
-import type { Value } from '../host-link/host-messages.ts';
 import type { CommandResult } from '../host-link/commands.ts';
-import { HostLink, RecordDeclined, type RecordPlace, type StoredRow } from '../host-link/host-link.ts';
-import type { HostMessage } from '../host-link/host-messages.ts';
-import { lifetimeFor } from '../network/command-lifetime.ts';
-import type { Network, NetworkNode } from '../network/model.ts';
+import { HostLink, type RecordArrival, RecordDeclined, type StoredRow } from '../host-link/host-link.ts';
+import { hasValues, type HostMessage, type RecordMessage, type Value } from '../host-link/host-messages.ts';
+import { layoutId } from '../network/layout.ts';
+import type { Network } from '../network/model.ts';
 import { quote } from '../network/text/problems.ts';
 import { UserError } from '../user-error.ts';
 import { isOverdue } from './availability.ts';
+import { Followers } from './followers.ts';
 import type { GatewayEvents, GatewayStatus } from './gateway-events.ts';
-import { keyedEntities, type KeyedEntity } from './keys.ts';
+import {
+  blankIdentity,
+  type Identity,
+  isSameBoard,
+  mustBeAsked,
+  type ReadyRecord,
+  settle,
+  takeRecord,
+} from './identity.ts';
+import { Inquiries } from './inquiries.ts';
+import type { KeyedEntity } from './keys.ts';
+import { ListedNode } from './listed-node.ts';
 import {
   blankState,
   healthOf,
-  isLate,
   type NodeState,
   type NodeView,
-  type RecordMessage,
-  valuesOf,
+  type TimedValue,
   viewOf,
 } from './node-state.ts';
 import {
@@ -28,22 +37,25 @@ import {
   PendingCommands,
   type StoredCommand,
 } from './pending-commands.ts';
+import { enterValues, isRepeatedEvent, lostToRestart } from './records.ts';
 
-/** A record with its values named, and the node as it leaves it. */
+/** A coordinator that has not named its program by then is of release 0.1.0. */
+const PROGRAM_WITHIN_MS = 10_000;
+
+/** A record with its values named. */
 export interface NamedRecord {
-  node: number;
   atMs: number;
   values: Record<string, Value>;
-  state: NodeState;
-  /** Absent if the record came too late to change anything, or from a node that is not listed. */
+  /** The node as the record leaves it. Absent if that came too late to change anything, or the node is not listed. */
   view?: NodeView;
-  row: StoredRow;
 }
 
-interface Listed {
-  node: NetworkNode;
-  entities: KeyedEntity[];
-  lifetimeSeconds: number;
+/** What is stored in one step. */
+export interface Intake {
+  node: number;
+  state: NodeState;
+  records: NamedRecord[];
+  row?: StoredRow;
 }
 
 /**
@@ -52,7 +64,7 @@ interface Listed {
  */
 export class House extends EventEmitter<GatewayEvents> {
   protected readonly commands: PendingCommands;
-  protected readonly listed = new Map<number, Listed>();
+  protected readonly listed = new Map<number, ListedNode>();
   protected readonly counters: GatewayStatus['counters'] = {
     records: 0,
     late: 0,
@@ -70,6 +82,12 @@ export class House extends EventEmitter<GatewayEvents> {
   protected dateOffsetMs = 0;
   /** Announced just before a record, and stored with it. */
   private lostBeforeRecord = 0;
+  private programDueMs = Infinity;
+  private readonly followers: Followers;
+  private readonly inquiries = new Inquiries(
+    () => this.nowMs(),
+    (node) => this.commands.release(node),
+  );
 
   constructor(
     readonly network: Network,
@@ -77,13 +95,15 @@ export class House extends EventEmitter<GatewayEvents> {
     commandRows: CommandRows = forgetfulRows(),
   ) {
     super();
-    for (const node of network.nodes)
-      this.listed.set(node.id, {
-        node,
-        entities: keyedEntities(node),
-        lifetimeSeconds: lifetimeFor(network, node.id),
-      });
+    for (const node of network.nodes) this.listed.set(node.id, new ListedNode(network, node));
+    this.followers = new Followers(network, {
+      nowMs: () => this.nowMs(),
+      valueAt: (place) => this.valueAt(place),
+      set: ({ node, channel }, value, done) =>
+        this.tryWrite(() => this.send(node, { type: 'setOutput', channel, value }, done)) || done(),
+    });
     this.commands = new PendingCommands(commandRows, () => this.nowMs(), {
+      route: (command) => this.route(command),
       onChange: (command, result) => this.onCommand(command, result),
       tryWrite: (write) => this.tryWrite(write),
     });
@@ -91,7 +111,7 @@ export class House extends EventEmitter<GatewayEvents> {
 
   /** The link's owner starts it, and stops it after this. */
   attach(host: HostLink): void {
-    this.commands.host = host;
+    this.commands.host = this.inquiries.host = host;
     // First, so that no other listener hears of a record that is declined.
     host.prependListener('message', this.onMessage);
   }
@@ -112,11 +132,27 @@ export class House extends EventEmitter<GatewayEvents> {
     return this.find(node).entities;
   }
 
+  /** Those that its board has, each at the channel where the board has it. */
+  runningEntities(node: number): KeyedEntity[] {
+    const identity = this.identityOf(node);
+    return identity.waiting.length > 0 ? [] : (this.listed.get(node)?.entitiesUnder(identity.layout) ?? []);
+  }
+
   /** Rejects with a UserError for bad input. Any other failure is in the result. */
-  async command(node: number, command: NodeCommand): Promise<CommandResult> {
-    const { lifetimeSeconds } = this.find(node);
+  command(node: number, command: NodeCommand): Promise<CommandResult> {
+    return new Promise((resolve) => this.give(node, command, resolve));
+  }
+
+  /** As `command`, for a caller on a virtual clock, where no promise settles in time. A channel is the file's. */
+  give(
+    node: number,
+    command: NodeCommand,
+    done: (result: CommandResult) => void,
+    lifetimeSeconds?: number,
+  ): void {
     if (node === this.network.coordinator) throw new UserError('The coordinator takes no commands.');
-    return this.commands.give(node, command, lifetimeSeconds);
+    this.send(node, command, done, lifetimeSeconds);
+    if (command.type === 'setOutput') this.followers.leave({ node, channel: command.channel });
   }
 
   /** `value` is on, off or toggle, a boolean, or a level. */
@@ -141,12 +177,22 @@ export class House extends EventEmitter<GatewayEvents> {
   /** Gives up on nodes that have been silent for too long, and on commands that an earlier run left. Call it often. */
   review(): void {
     const nowMs = this.nowMs();
-    for (const [id, { node, lifetimeSeconds }] of this.listed) {
+    for (const [id, { node, travelMs }] of this.listed) {
       const state = this.states.get(id);
-      const times = { nowMs, listeningSinceMs: this.startedAtMs, travelMs: lifetimeSeconds * 1000 };
+      const times = { nowMs, listeningSinceMs: this.startedAtMs, travelMs };
       if (state?.available && isOverdue(node, state, times)) this.update(id, { available: false });
+      if (state?.identity?.isReleased && state.identity.waiting.length > 0) {
+        const draft = this.draft(id);
+        const ready = settle(draft.identity, node, nowMs);
+        if (ready.length > 0) this.enter(id, draft, ready);
+      }
+      if (this.isCoordinatorConnected && (state?.available || this.commands.isWaitingFor(id)))
+        this.inquire(id);
     }
+    if (nowMs >= this.programDueMs) this.setCoordinatorIdentity({ isReleased: true });
     this.commands.resume(false);
+    this.commands.release();
+    this.followers.review();
   }
 
   /** Says whether the write succeeded. */
@@ -158,9 +204,9 @@ export class House extends EventEmitter<GatewayEvents> {
   /** Present where something outlives this run. */
   protected storeNode?(id: number, state: NodeState): void;
   /** False declines the record, which the coordinator then offers again. */
-  protected storeRecord?(record: NamedRecord): boolean;
+  protected storeIntake?(intake: Intake): boolean;
 
-  private find(id: number): Listed {
+  private find(id: number): ListedNode {
     const found = this.listed.get(id);
     if (!found) throw new UserError(`There is no node ${id}.`);
     return found;
@@ -170,12 +216,59 @@ export class House extends EventEmitter<GatewayEvents> {
     return this.states.get(id) ?? blankState();
   }
 
+  private send(
+    node: number,
+    command: NodeCommand,
+    done: (result: CommandResult) => void,
+    lifetimeSeconds?: number,
+  ): void {
+    const listed = this.find(node);
+    this.commands.give(node, listed.tagged(command), lifetimeSeconds ?? listed.lifetimeSeconds, done);
+    this.inquire(node);
+  }
+
+  private identityOf(id: number): Identity {
+    return this.states.get(id)?.identity ?? blankIdentity();
+  }
+
+  /** A copy to change, so that a record that cannot be stored leaves no trace. */
+  private draft(id: number): NodeState & { identity: Identity } {
+    const [state, identity] = [this.stateOf(id), this.identityOf(id)];
+    return {
+      ...state,
+      values: { ...state.values },
+      identity: { ...identity, waiting: [...identity.waiting] },
+    };
+  }
+
+  private valueAt({ node, channel }: { node: number; channel: number }): TimedValue | undefined {
+    const { available, values } = this.node(node);
+    const { key } = this.entities(node).find((entity) => entity.channel === channel)!;
+    return available && Object.hasOwn(values, key) ? values[key] : undefined;
+  }
+
+  private setCoordinatorIdentity(identity: Partial<Identity>): void {
+    this.programDueMs = Infinity;
+    this.update(this.network.coordinator, { identity: { ...blankIdentity(), ...identity } });
+  }
+
   private view(id: number, state: NodeState): NodeView {
-    const { node, entities } = this.find(id);
-    const commands = entities
-      .map(({ key, channel }) => [key, this.commands.latestTo(id, channel)] as const)
+    const listed = this.find(id);
+    const { identity = blankIdentity() } = state;
+    const commands = listed.entities
+      .map(({ key, device }) => [key, this.commands.latestTo(id, device.tag)] as const)
       .filter(([, command]) => command);
-    const view = viewOf(node, entities, state, Object.fromEntries(commands) as NodeView['commands']);
+    // The last value of a device that the board no longer has, or not under that name, is no longer true.
+    const isKnown = identity.layout ?? identity.ruledOut;
+    const view = viewOf(
+      listed.node,
+      isKnown ? listed.entitiesUnder(identity.layout) : listed.entities,
+      state,
+      {
+        commands: Object.fromEntries(commands) as NodeView['commands'],
+        needsFlashing: listed.flashingReason(identity),
+      },
+    );
     return id === this.network.coordinator ? { ...view, available: this.isCoordinatorConnected } : view;
   }
 
@@ -202,7 +295,7 @@ export class House extends EventEmitter<GatewayEvents> {
     return { available: true, lastSeenMs: this.nowMs() };
   }
 
-  private readonly onMessage = (message: HostMessage, row?: StoredRow, place?: RecordPlace): void => {
+  private readonly onMessage = (message: HostMessage, row?: StoredRow, place?: RecordArrival): void => {
     if (!this.isRunning) {
       if (row) throw new RecordDeclined();
       return;
@@ -210,7 +303,13 @@ export class House extends EventEmitter<GatewayEvents> {
     // After an unplugging the coordinator may carry on without a new greeting.
     if (message.type !== 'log') this.setCoordinatorConnected(true);
     if (message.type === 'lost') return void (this.lostBeforeRecord = message.records);
-    if (message.type === 'connected') this.commands.resume(true);
+    if (message.type === 'connected') {
+      this.programDueMs = this.nowMs() + PROGRAM_WITHIN_MS;
+      this.commands.resume(true);
+    } else if (message.type === 'program')
+      this.setCoordinatorIdentity({
+        said: { layout: layoutId([]), program: message.program, boots: 0, epoch: 0 },
+      });
     else if (message.type === 'repeat') this.counters.repeats++;
     else if (message.type === 'health')
       this.update(message.node, { ...this.heardNow(), health: healthOf(message, this.nowMs()) });
@@ -218,32 +317,78 @@ export class House extends EventEmitter<GatewayEvents> {
     this.emit('message', message);
   };
 
-  private onRecord(message: RecordMessage, row: StoredRow, place: RecordPlace): void {
-    const lost = this.lostBeforeRecord;
+  private onRecord(message: RecordMessage, row: StoredRow, place: RecordArrival): void {
     const { node } = message;
-    this.lostBeforeRecord = 0;
     const listed = this.listed.get(node);
-    const entities = listed?.entities ?? [];
+    const state = { ...this.draft(node), ...this.heardNow() };
+    const isRepeat = isRepeatedEvent(state, message, place);
+    // It stands in the place of a reading that was dropped.
+    const overflowed = this.lostBeforeRecord + Number(isRepeat);
+    const cutOff = lostToRestart(state, message, place);
+    this.lostBeforeRecord = 0;
+    state.lostRecords += overflowed + cutOff;
+    if (message.type === 'bindingFailed') state.failedBindings = (state.failedBindings ?? 0) + 1;
     const atMs = Math.round(message.takenAtMs + this.dateOffsetMs);
-    const values = valuesOf(message, entities);
-    const before = this.stateOf(node);
-    const state = { ...before, ...this.heardNow(), values: { ...before.values } };
-    const fresh = Object.keys(values).filter((key) => !isLate(place, state.values[key]));
-    for (const key of fresh) state.values[key] = { value: values[key], atMs, ...place };
-    state.lostRecords += lost;
+    const isNewBoard =
+      message.type === 'identity' && !isSameBoard(state.identity, message.boots, place.epoch);
+    let ready: ReadyRecord[] = hasValues(message) && !isRepeat ? [{ message, place, atMs }] : [];
+    if (listed && !isRepeat)
+      ready = takeRecord(state.identity, { message, place, atMs }, listed.node, this.nowMs());
+    if (!this.enter(node, state, ready, row)) throw new RecordDeclined();
 
-    if (this.storeRecord) {
-      const view = listed && fresh.length > 0 ? this.view(node, state) : undefined;
-      if (!this.storeRecord({ node, atMs, values, state, view, row })) throw new RecordDeclined();
+    this.counters.lost += overflowed + cutOff;
+    if (overflowed) this.emit('message', { type: 'lost', node, records: overflowed });
+    if (cutOff) this.emit('message', { type: 'lost', node, records: cutOff, cause: 'restart' });
+    if (isNewBoard) this.followers.onNewBoard(node);
+    this.commands.release();
+    this.inquire(node);
+  }
+
+  /** Names the records, stores them with the state, and tells the listeners. False if they could not be stored. */
+  private enter(node: number, state: NodeState, ready: ReadyRecord[], row?: StoredRow): boolean {
+    const listed = this.listed.get(node);
+    const entered = ready.map((record) => {
+      const entities = listed?.entitiesUnder(record.layout) ?? [];
+      const { values, isFresh } = enterValues(state, record, entities);
+      const view = listed && isFresh && this.storeIntake ? this.view(node, state) : undefined;
+      const pressed =
+        record.message.type === 'event' &&
+        entities.find(({ kind, key }) => kind === 'button' && values[key] === 1);
+      return {
+        record: { atMs: record.atMs, values, view },
+        isFresh,
+        pressed,
+        after: { ...state, values: { ...state.values } },
+      };
+    });
+    if (this.storeIntake?.({ node, state, records: entered.map(({ record }) => record), row }) === false)
+      return false;
+    if (entered.length === 0) this.adopt(node, state);
+    for (const { record, isFresh, pressed, after } of entered) {
+      this.counters.records++;
+      if (!isFresh) this.counters.late++;
+      this.adopt(node, after);
+      if (pressed) this.emit('event', { node, key: pressed.key, atMs: record.atMs });
     }
+    return true;
+  }
 
-    this.counters.records++;
-    this.counters.lost += lost;
-    if (fresh.length === 0) this.counters.late++;
-    if (lost) this.emit('message', { type: 'lost', node, records: lost });
-    this.adopt(node, state);
-    const button = entities.find(({ kind, key }) => kind === 'button' && values[key] === 1);
-    if (button && message.type === 'event') this.emit('event', { node, key: button.key, atMs });
+  /** Asks a node for its layout, if records or commands wait for that. */
+  private inquire(id: number): void {
+    const listed = this.listed.get(id);
+    const identity = this.identityOf(id);
+    const isNeeded = identity.waiting.length > 0 || this.commands.isWaitingFor(id);
+    if (!listed || !isNeeded || !mustBeAsked(identity, this.nowMs())) return;
+    const { isReleased = false, place } = identity;
+    this.inquiries.ask(id, { isReleased, epoch: place?.epoch, lifetimeSeconds: listed.lifetimeSeconds });
+  }
+
+  private route({ node, command }: StoredCommand): NodeCommand | 'wait' | 'refuse' {
+    // A released relay passes no scene on.
+    const takesScenes = this.network.nodes.every(
+      ({ id, sleeps }) => sleeps || !this.identityOf(id).isReleased,
+    );
+    return this.listed.get(node)?.route(command, this.identityOf(node), takesScenes) ?? 'refuse';
   }
 
   private onCommand({ node, command }: StoredCommand, result?: CommandResult): void {
@@ -251,10 +396,11 @@ export class House extends EventEmitter<GatewayEvents> {
     if (!listed || !this.isRunning) return;
     if (!result) return void this.emit('node', node);
     const isApplied = result.status === 'applied';
-    const change: Partial<NodeState> = isApplied || result.status === 'refused' ? this.heardNow() : {};
+    const change: Partial<NodeState> =
+      isApplied || (result.status === 'refused' && !result.cause) ? this.heardNow() : {};
     if (isApplied && command.type === 'setInterval')
       change.interval = { commandedMs: command.seconds * 1000, flashedMs: listed.node.reportEveryMs };
-    this.counters[isApplied ? 'commandsConfirmed' : 'commandsFailed']++;
+    if (result.cause !== 'replaced') this.counters[isApplied ? 'commandsConfirmed' : 'commandsFailed']++;
     this.update(node, change);
     this.emit('result', node, command, result);
   }

@@ -1,24 +1,12 @@
 // What the gateway remembers of a node, and how it shows that to its listeners.
-import { ahead16 } from '../../protocols/bytes.ts';
-import { batteryPercent } from '../network/battery.ts';
-import { FIRST_DEVICE_CHANNEL } from '../network/channels.ts';
-import { decodeChannels } from '../network/entities.ts';
-import type { NetworkNode, Role } from '../network/model.ts';
 import type { CommandResult } from '../host-link/commands.ts';
 import type { RecordPlace } from '../host-link/host-link.ts';
-import type {
-  EventMessage,
-  HealthMessage,
-  ReadingMessage,
-  Value,
-  ValuesMessage,
-} from '../host-link/host-messages.ts';
+import type { HealthMessage, Value } from '../host-link/host-messages.ts';
+import { batteryPercent } from '../network/battery.ts';
+import type { NetworkNode, Role } from '../network/model.ts';
+import type { Identity } from './identity.ts';
 import { type KeyedEntity, SUPPLY_KEY } from './keys.ts';
-
-/** A node holds no more than this, so no record is overtaken by more. */
-const MOST_RECORDS_BEHIND = 256;
-
-export type RecordMessage = ReadingMessage | ValuesMessage | EventMessage;
+import type { Meter } from './meters.ts';
 
 export interface TimedValue {
   /** In the entity's unit. 0 or 1 for two states, 0 to 255 for a dimmer, null for a failed sensor. */
@@ -37,6 +25,7 @@ export interface CommandView {
   value: number | 'toggle';
   atMs: number;
   reason?: Exclude<CommandResult['status'], 'applied'>;
+  cause?: CommandResult['cause'];
 }
 
 /** Stored as JSON. */
@@ -48,6 +37,14 @@ export interface NodeState {
   lostRecords: number;
   /** As on the node, it lasts until the network file gives another interval. */
   interval?: { commandedMs: number; flashedMs: number };
+  identity?: Identity;
+  failedBindings?: number;
+  /** By entity key. */
+  meters?: Record<string, Meter>;
+  /** The numbers that its latest events first had. */
+  recentEvents?: number[];
+  /** The numbers left out before its present stream, until it has said whether it is the same board. */
+  skippedRecords?: number;
 }
 
 export interface NodeView {
@@ -64,6 +61,10 @@ export interface NodeView {
   batteryPercent: number | null;
   health: NodeHealth | null;
   lostRecords: number;
+  /** The commands of its bindings that were refused, or not confirmed in time. */
+  failedBindings: number;
+  /** Why the board should be flashed, or null. */
+  needsFlashing: string | null;
   /** The latest command to each output, by entity key. */
   commands: Record<string, CommandView>;
 }
@@ -81,39 +82,14 @@ export function healthOf(message: HealthMessage, atMs: number): NodeHealth {
   return health;
 }
 
-/** By key. A channel that the network file does not describe is kept raw, as `channel_N`. */
-export function valuesOf(message: RecordMessage, entities: KeyedEntity[]): Record<string, Value> {
-  const raw = message.type === 'event' ? [message.value] : message.values;
-  let first = FIRST_DEVICE_CHANNEL;
-  if (message.type !== 'reading') first = message.type === 'event' ? message.channel : message.firstChannel;
-  const values: Record<string, Value> = {};
-  for (const [entity, value] of decodeChannels(entities, first, raw))
-    values[(entity as KeyedEntity).key] = value;
-  const last = entities.at(-1);
-  const firstUnknown = last ? last.channel + (last.kind === 'counter' ? 2 : 1) : FIRST_DEVICE_CHANNEL;
-  raw.forEach((value, index) => {
-    if (first + index >= firstUnknown) values[`channel_${first + index}`] = value;
-  });
-  if (message.type === 'reading')
-    values[SUPPLY_KEY] = message.supplyMillivolts === null ? null : message.supplyMillivolts / 1000;
-  return values;
-}
-
-/** By number and not by time, which is only good to a few seconds and follows the host's clock. */
-export function isLate(place: RecordPlace, held: RecordPlace | undefined): boolean {
-  if (held?.epoch !== place.epoch) return false;
-  const behind = ahead16(held.sequence, place.sequence);
-  return behind > 0 && behind <= MOST_RECORDS_BEHIND;
-}
-
 export function viewOf(
   node: NetworkNode,
   entities: KeyedEntity[],
   state: NodeState,
-  commands: NodeView['commands'],
+  { commands, needsFlashing }: Pick<NodeView, 'commands' | 'needsFlashing'>,
 ): NodeView {
   const { id, name, role, sleeps } = node;
-  const { available, lastSeenMs, health, lostRecords } = state;
+  const { available, lastSeenMs, health, lostRecords, failedBindings = 0 } = state;
   const volts = state.values[SUPPLY_KEY]?.value ?? null;
   const supplyMillivolts = volts === null ? null : Math.round(volts * 1000);
   const reported = entities.filter(({ key }) => Object.hasOwn(state.values, key));
@@ -134,6 +110,8 @@ export function viewOf(
         : null,
     health,
     lostRecords,
+    failedBindings,
+    needsFlashing,
     commands,
   };
 }

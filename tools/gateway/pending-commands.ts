@@ -46,10 +46,18 @@ export interface CommandRows {
 export const forgetfulRows = (): CommandRows => ({ entries: () => [], add: () => 0, put() {}, delete() {} });
 
 export interface CommandListener {
+  /** The command as this board must be sent it. `wait` until its layout is known; `refuse` if it has no such output. */
+  route(command: StoredCommand): NodeCommand | 'wait' | 'refuse';
   /** Without a result, the command has just been given or taken up again. */
   onChange(command: StoredCommand, result?: CommandResult): void;
   /** Runs a write that the command can do without. */
   tryWrite(write: () => void): void;
+}
+
+interface Parked {
+  row: number;
+  stored: StoredCommand;
+  done(result: CommandResult): void;
 }
 
 /**
@@ -60,6 +68,8 @@ export class PendingCommands {
   host: HostLink | undefined;
   private readonly outputs = new Map<string, { stored: StoredCommand; view: CommandView }>();
   private inherited: [row: number, StoredCommand][] = [];
+  /** In the order given. A node's later commands wait with its first. */
+  private parked: Parked[] = [];
 
   constructor(
     private readonly rows: CommandRows,
@@ -67,8 +77,11 @@ export class PendingCommands {
     private readonly listener: CommandListener,
   ) {}
 
-  load(): void {
-    this.inherited = this.rows.entries();
+  /** `tagged` adds the tag to a command that release 0.1.0 stored without one. */
+  load(tagged: (node: number, command: NodeCommand) => NodeCommand): void {
+    this.inherited = this.rows
+      .entries()
+      .map(([row, stored]) => [row, { ...stored, command: tagged(stored.node, stored.command) }]);
     for (const [, stored] of this.inherited) this.begin(stored);
   }
 
@@ -77,46 +90,66 @@ export class PendingCommands {
     for (const [row, stored] of this.inherited.splice(0)) {
       if (!stored.id || this.nowMs() >= stored.givenAtMs + stored.lifetimeSeconds * 1000)
         this.end(row, stored, { status: 'unconfirmed', relays: [] });
-      else if (isConnected) void this.send(row, stored);
+      else if (isConnected) this.send(row, stored, () => {});
       else this.inherited.push([row, stored]);
     }
   }
 
-  give(node: number, command: NodeCommand, lifetimeSeconds: number): Promise<CommandResult> {
+  /** `done` is called once, at the moment when it ends. */
+  give(node: number, command: NodeCommand, lifetimeSeconds: number, done: Parked['done']): void {
     const stored = { node, command, givenAtMs: this.nowMs(), lifetimeSeconds, id: 0 };
     // Throws for bad input, before anything is stored.
     orderFor(node, command, stored.givenAtMs, lifetimeSeconds);
     const row = this.rows.add(stored);
     this.begin(stored);
-    return this.send(row, stored);
+    this.send(row, stored, done);
   }
 
-  latestTo(node: number, channel: number): CommandView | undefined {
-    return this.outputs.get(`${node}/${channel}`)?.view;
+  latestTo(node: number, tag: number): CommandView | undefined {
+    return this.outputs.get(`${node}/${tag}`)?.view;
+  }
+
+  isWaitingFor(node: number): boolean {
+    return this.parked.some(({ stored }) => stored.node === node);
+  }
+
+  /** Sends or ends the commands that need wait no longer. Those to `givenUp` fail if they still must. */
+  release(givenUp?: number): void {
+    for (const parked of this.parked.splice(0)) this.dispatch(parked, givenUp);
   }
 
   private begin(stored: StoredCommand): void {
     const { node, command, givenAtMs } = stored;
     if (command.type === 'setOutput') {
       const view: CommandView = { status: 'pending', value: command.value, atMs: givenAtMs };
-      this.outputs.set(`${node}/${command.channel}`, { stored, view });
+      this.outputs.set(`${node}/${command.tag}`, { stored, view });
     }
     this.listener.onChange(stored);
   }
 
-  private send(row: number, stored: StoredCommand): Promise<CommandResult> {
-    return new Promise((resolve) => {
-      const done = (result: CommandResult): void => {
-        resolve(result);
-        this.end(row, stored, result);
-      };
-      if (!this.host) return done({ status: 'notSent', relays: [] });
-      this.host.command(stored.node, stored.command, done, stored.lifetimeSeconds, {
+  private send(row: number, stored: StoredCommand, onResult: Parked['done']): void {
+    const done = (result: CommandResult): void => {
+      onResult(result);
+      this.end(row, stored, result);
+    };
+    this.dispatch({ row, stored, done });
+  }
+
+  private dispatch(parked: Parked, givenUp?: number): void {
+    const { row, stored, done } = parked;
+    const ageMs = Math.max(0, this.nowMs() - stored.givenAtMs);
+    const routed = this.isWaitingFor(stored.node) ? 'wait' : this.listener.route(stored);
+    const isOver = stored.node === givenUp || ageMs >= stored.lifetimeSeconds * 1000;
+    if (!this.host || (routed === 'wait' && isOver))
+      done({ status: stored.id ? 'unconfirmed' : 'notSent', relays: [] });
+    else if (routed === 'wait') this.parked.push(parked);
+    else if (routed === 'refuse') done({ status: 'refused', relays: [], cause: 'needsFlashing' });
+    else
+      this.host.command(stored.node, routed, done, stored.lifetimeSeconds, {
         id: stored.id,
-        ageMs: stored.id ? Math.max(0, this.nowMs() - stored.givenAtMs) : 0,
+        ageMs,
         onId: (id) => this.listener.tryWrite(() => this.rows.put(row, { ...stored, id })),
       });
-    });
   }
 
   private end(row: number, stored: StoredCommand, result: CommandResult): void {
@@ -127,7 +160,12 @@ export class PendingCommands {
       output.view =
         result.status === 'applied'
           ? { ...ended, status: 'confirmed' }
-          : { ...ended, status: 'failed', reason: result.status };
+          : {
+              ...ended,
+              status: 'failed',
+              reason: result.status,
+              ...(result.cause && { cause: result.cause }),
+            };
     }
     this.listener.onChange(stored, result);
   }

@@ -1,7 +1,7 @@
 import { COMMANDS, type NodeCommand } from '../../firmware/commands/manifest.ts';
 import type { CommandOrder } from '../../firmware/host-bodies.ts';
 import type { Bytes } from '../../protocols/bytes.ts';
-import { APPLIED, NOT_SENT, REFUSED, relaysOf } from '../../protocols/delivery/command.ts';
+import { APPLIED, NO_SUCH_OUTPUT, NOT_SENT, REFUSED, relaysOf } from '../../protocols/delivery/command.ts';
 import { detailOf } from '../../protocols/delivery/messages.ts';
 import { LONGEST_LIFETIME_SECONDS } from '../network/command-lifetime.ts';
 import { wholeWithin } from '../network/text/problems.ts';
@@ -11,11 +11,14 @@ export interface CommandResult {
   status: 'applied' | 'refused' | 'notSent' | 'unconfirmed';
   /** For a ping, the relays that its answer came through, from the node's end. */
   relays: number[];
+  /** Present if the host ended it: for a newer level, or because the board has no such output yet. */
+  cause?: 'replaced' | 'needsFlashing';
 }
 
 const STATUSES: Record<number, CommandResult['status']> = {
   [APPLIED]: 'applied',
   [REFUSED]: 'refused',
+  [NO_SUCH_OUTPUT]: 'refused',
   [NOT_SENT]: 'notSent',
 };
 
@@ -41,6 +44,8 @@ export function orderFor(
   };
 }
 
+export const statusOf = (code: number): CommandResult['status'] => STATUSES[code] ?? 'unconfirmed';
+
 export function decodeResult(result: Bytes): CommandResult {
-  return { status: STATUSES[detailOf(result)] ?? 'unconfirmed', relays: relaysOf(result) };
+  return { status: statusOf(detailOf(result)), relays: relaysOf(result) };
 }

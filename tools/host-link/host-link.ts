@@ -5,16 +5,25 @@ import {
   COMMAND_TAKEN,
   decodeCommandTaken,
   decodeFromNode,
+  decodeProgram,
   encodeLedgerRow,
   FROM_NODE,
+  PROGRAM,
   READY,
 } from '../../firmware/host-bodies.ts';
 import { type Channel, type ChannelLine, createChannel } from '../../firmware/serial-channel.ts';
 import { decodeLine, encodeLine, LINE_MARK } from '../../firmware/serial-line.ts';
 import type { Clock, Timer } from '../../hal/hal.ts';
-import { admit, createLedger, DUPLICATE, type LedgerRow } from '../../protocols/delivery/ledger.ts';
+import { ahead16 } from '../../protocols/bytes.ts';
+import {
+  admit,
+  createLedger,
+  DUPLICATE,
+  type LedgerRow,
+  remainsOf,
+} from '../../protocols/delivery/ledger.ts';
 import { HEALTH, isRecord, kindOf, RESULT } from '../../protocols/delivery/messages.ts';
-import { epochOf, sequenceOf } from '../../protocols/delivery/record.ts';
+import { epochOf, heldBefore, isMarked, sequenceOf } from '../../protocols/delivery/record.ts';
 import { checksum } from '../checksum.ts';
 import { DEFAULT_LIFETIME_SECONDS } from '../network/command-lifetime.ts';
 import { UserError } from '../user-error.ts';
@@ -39,6 +48,26 @@ export interface RecordPlace {
   sequence: number;
 }
 
+export interface RecordArrival extends RecordPlace {
+  /** Whether its sender says which layout it runs, if this record tells. */
+  isMarked?: boolean;
+  /** On the first record of a stream that follows another. */
+  sinceLastStream?: {
+    /** The last stream's records that never came. */
+    missing: number;
+    /** The numbers between its end and this one's start, which mean something only if the board is the same. */
+    skipped: number;
+  };
+}
+
+function arrivalOf(record: number[], rowBefore: LedgerRow): RecordArrival {
+  const arrival = { epoch: epochOf(record), sequence: sequenceOf(record), isMarked: isMarked(record) };
+  const last = remainsOf(rowBefore);
+  if (!last || last.epoch === arrival.epoch) return arrival;
+  const skipped = Math.max(0, ahead16(arrival.sequence - heldBefore(record), last.end));
+  return { ...arrival, sinceLastStream: { missing: last.missing, skipped } };
+}
+
 /** Thrown by a `message` listener that cannot store a record now. The coordinator offers it again. */
 export class RecordDeclined extends Error {}
 
@@ -47,7 +76,7 @@ export class RecordDeclined extends Error {}
  * have returned. The host keeps a copy of the ledger, which a coordinator gets back after each reboot.
  */
 export class HostLink extends EventEmitter<{
-  message: [message: HostMessage, row?: StoredRow, place?: RecordPlace];
+  message: [message: HostMessage, row?: StoredRow, place?: RecordArrival];
 }> {
   private readonly rowOf = createLedger(254);
   private readonly nodes = new Set<number>();
@@ -110,7 +139,7 @@ export class HostLink extends EventEmitter<{
     }
   }
 
-  /** Calls `done` exactly once. Commands for one node are applied in the order given. */
+  /** Calls `done` exactly once. Commands for one node are applied in the order given, but a level replaces those that wait. */
   command(
     node: number,
     command: NodeCommand,
@@ -156,6 +185,11 @@ export class HostLink extends EventEmitter<{
       const { ticket, id, exchangeMs } = decodeCommandTaken(body);
       return this.commands!.onTaken(ticket, id, exchangeMs);
     }
+    if (bodyKindOf(body) === PROGRAM) {
+      const { program, takesScenes } = decodeProgram(body);
+      this.commands!.takesScenes = takesScenes;
+      return void this.emit('message', { type: 'program', program });
+    }
     if (bodyKindOf(body) !== FROM_NODE) return;
     const { source: node, bornAtMs, lostBefore: lost, message } = decodeFromNode(body);
     if (kindOf(message) === RESULT) this.commands!.onResult(node, message);
@@ -165,7 +199,7 @@ export class HostLink extends EventEmitter<{
       const row = this.row(node).slice();
       if (admit(row, message) === DUPLICATE) return void this.emit('message', { type: 'repeat', node });
       if (lost) this.emit('message', { type: 'lost', node, records: lost });
-      const place = { epoch: epochOf(message), sequence: sequenceOf(message) };
+      const place = arrivalOf(message, this.row(node));
       this.emit(
         'message',
         decodeRecord(node, bornAtMs + offsetMs, message),

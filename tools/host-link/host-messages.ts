@@ -1,12 +1,16 @@
 import { COMMANDED_REBOOT, POWER_ON, UNKNOWN_CAUSE } from '../../hal/reset-cause.ts';
 import { decodeHealthReport } from '../../protocols/delivery/health.ts';
+import { decodeNote, type Note } from '../../protocols/delivery/note.ts';
 import {
+  bodyOf,
   CHANNELS_PER_PART,
   decodeValues,
-  EVENT_PART,
+  NOTE_PART,
   partOf,
+  readingPartOf,
   recordId,
 } from '../../protocols/delivery/record.ts';
+import { FIRST_DEVICE_CHANNEL } from '../network/channels.ts';
 
 /** Null stands for a sensor that failed. */
 export type Value = number | null;
@@ -37,6 +41,25 @@ export interface EventMessage {
   takenAtMs: number;
   channel: number;
   value: Value;
+  /** The number that it had before a full outbox moved it. Release 0.1.0 moves none. */
+  firstSequence?: number;
+}
+
+/** A record that holds no values. */
+export type NoteMessage = Exclude<Note, { type: 'event' }> & { node: number; takenAtMs: number };
+export type ValuedMessage = ReadingMessage | ValuesMessage | EventMessage;
+export type RecordMessage = ValuedMessage | NoteMessage;
+
+export const hasValues = (message: RecordMessage): message is ValuedMessage =>
+  ['reading', 'values', 'event'].includes(message.type);
+
+/** The channels that a record fills, from its first. */
+export function channelsOf(message: ValuedMessage): { first: number; values: Value[] } {
+  if (message.type === 'event') return { first: message.channel, values: [message.value] };
+  return {
+    first: message.type === 'reading' ? FIRST_DEVICE_CHANNEL : message.firstChannel,
+    values: message.values,
+  };
 }
 
 /** Counts are since the node's boot. `retries` and `rejected` wrap at 65,536, the others at 256. */
@@ -57,27 +80,22 @@ export interface HealthMessage {
 }
 
 export type HostMessage =
-  | ReadingMessage
-  | ValuesMessage
-  | EventMessage
+  | RecordMessage
   | HealthMessage
-  /** Records that overflowed a node's buffer before they got through. */
-  | { type: 'lost'; node: number; records: number }
+  /** Records that overflowed a node's buffer before they got through, or that it held when it lost power. */
+  | { type: 'lost'; node: number; records: number; cause?: 'restart' }
+  /** Which program the coordinator runs. Release 0.1.0 does not say. */
+  | { type: 'program'; program: number }
   /** The coordinator handed over a record that the host already had. It is not passed on. */
   | { type: 'repeat'; node: number }
   /** The coordinator has answered for the first time since it, or the host, started. */
   | { type: 'connected' }
   | { type: 'log'; text: string };
 
-export function decodeRecord(
-  node: number,
-  takenAtMs: number,
-  record: number[],
-): ReadingMessage | ValuesMessage | EventMessage {
-  const part = partOf(record);
+export function decodeRecord(node: number, takenAtMs: number, record: number[]): RecordMessage {
+  if (partOf(record) === NOTE_PART) return { ...decodeNote(bodyOf(record)), node, takenAtMs };
+  const part = readingPartOf(record);
   const values = decodeValues(record);
-  if (part === EVENT_PART)
-    return { type: 'event', node, takenAtMs, channel: values[0] ?? 0, value: values[1] };
   if (part > 0) return { type: 'values', node, takenAtMs, firstChannel: part * CHANNELS_PER_PART, values };
   return {
     type: 'reading',

@@ -3,7 +3,9 @@ import {
   COMMAND_TAKEN,
   decodeCommandTaken,
   decodeFromNode,
+  decodeProgram,
   FROM_NODE,
+  PROGRAM,
 } from '../../firmware/host-bodies.ts';
 import type { ChannelLine } from '../../firmware/serial-channel.ts';
 import { decodeLine, LINE_MARK } from '../../firmware/serial-line.ts';
@@ -11,25 +13,26 @@ import { HEALTH, isRecord, kindOf, RESULT } from '../../protocols/delivery/messa
 import { checksum } from '../checksum.ts';
 import { decodeResult } from './commands.ts';
 import { printable, splitLines } from './console.ts';
-import { describeNews } from './describe.ts';
+import { describeNews, describeProgram } from './describe.ts';
 import { CHANNEL_LINE_LENGTH } from './host-link.ts';
 import { decodeHealth, decodeRecord } from './host-messages.ts';
 
 function describeHealthBytes(message: number[]): string {
   // A node logs its counters whole; the radio carries their low bytes.
   const health = decodeHealth(0, [...Uint8Array.from(message)]);
-  return `${describeNews(health, undefined)}, ${health.freeBlocks} blocks free`;
+  return `${describeNews(health, [])}, ${health.freeBlocks} blocks free`;
 }
 
 function describeBody(body: number[]): string {
   if (bodyKindOf(body) === COMMAND_TAKEN)
     return decodeCommandTaken(body).id ? 'a command was taken' : 'a command expired unsent';
+  if (bodyKindOf(body) === PROGRAM) return describeProgram(decodeProgram(body).program);
   if (bodyKindOf(body) === FROM_NODE) {
     const { source, bornAtMs, message } = decodeFromNode(body);
     if (kindOf(message) === RESULT) return `a command ended: ${decodeResult(message).status}`;
     if (kindOf(message) === HEALTH) return `node ${source}: ${describeHealthBytes(message)}`;
     if (isRecord(message))
-      return `node ${source}: ${describeNews(decodeRecord(source, bornAtMs, message), undefined)}`;
+      return `node ${source}: ${describeNews(decodeRecord(source, bornAtMs, message), [])}`;
   }
   return `unknown message ${JSON.stringify(body)}`;
 }

@@ -8,8 +8,22 @@ export const LONGEST_LIFETIME_SECONDS = 9 * 3600;
 const WAKES_PER_LIFETIME = 3;
 
 /** In seconds: long enough for the node, and each sleeping relay expected on its route, to wake several times. */
-export function lifetimeFor(network: Topology, node: number): number {
-  const sleepers = network.nodes.filter(({ sleeps }) => sleeps);
+export const lifetimeFor = (network: Topology, node: number): number =>
+  secondsThrough(
+    network,
+    node,
+    network.nodes.filter(({ sleeps }) => sleeps),
+  );
+
+/** The same for what the node sends, which need not wait for its own wakes. */
+export const uplinkSecondsFor = (network: Topology, node: number): number =>
+  secondsThrough(
+    network,
+    node,
+    network.nodes.filter(({ id, sleeps }) => sleeps && id !== node),
+  );
+
+function secondsThrough(network: Topology, node: number, sleepers: Topology['nodes']): number {
   const route = (sleepers.length > 0 && expectedRoutes(network).get(node)) || [];
   let waitMs = 0;
   for (const { id, reportEveryMs } of sleepers) {

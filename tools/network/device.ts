@@ -5,12 +5,16 @@ import type { DriverOptions, Quantity } from '../../firmware/devices/manifest.ts
 export interface Device {
   type: DeviceTypeName;
   name: string;
+  /** Tells it from the node's other devices, whatever their order, and from any that has another name or type. */
+  tag: number;
   pin: number;
   quantities: Quantity[];
   /** Present on every device with two states. */
   inverted?: boolean;
   /** Present on every output: its value at power-on. */
   initial?: number;
+  /** Present on an output for which the file says it. */
+  atPowerOn?: 'off' | 'on' | 'restore';
   /** A custom sensor's source, as an absolute path. */
   file?: string;
   /** What its driver needs besides. */

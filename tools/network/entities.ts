@@ -32,14 +32,29 @@ export function decodeChannels(
   firstChannel: number,
   raw: (number | null)[],
 ): [entity: Entity, value: number | null][] {
+  return wholeValues(entities, firstChannel, raw).map(([entity, whole]) => [entity, inUnits(entity, whole)]);
+}
+
+export function inUnits(
+  { scale, factor = 1, offset = 0, decimals }: Entity,
+  whole: number | null,
+): number | null {
+  return whole === null ? null : Number(((whole / scale) * factor + offset).toFixed(decimals));
+}
+
+/** As `decodeChannels`, with the numbers as the board has them. */
+export function wholeValues<Kind extends Entity>(
+  entities: Kind[],
+  firstChannel: number,
+  raw: (number | null)[],
+): [entity: Kind, whole: number | null][] {
   return entities
     .filter(({ channel }) => channel >= firstChannel && channel < firstChannel + raw.length)
     .map((entity) => {
-      const { channel, kind, scale, factor = 1, offset = 0, decimals } = entity;
+      const { channel, kind } = entity;
       const [first, second = null] = raw.slice(channel - firstChannel);
       if (first === null || (kind === 'counter' && second === null)) return [entity, null];
-      const whole = kind === 'counter' ? first * PULSE_BASE + second! : first;
-      return [entity, Number(((whole / scale) * factor + offset).toFixed(decimals))];
+      return [entity, kind === 'counter' ? first * PULSE_BASE + second! : first];
     });
 }
 

@@ -37,6 +37,8 @@ export interface NetworkNode {
   isDestination: boolean;
   chemistry: Chemistry;
   reportEveryMs: number;
+  /** Where the file sets one. */
+  silenceLimitMs?: number;
   /** Matters only to a node whose role is `battery`. */
   batteryMilliampHours: number;
   /** Sensors, then outputs. Empty for the coordinator. */

@@ -1,6 +1,7 @@
 import type { BoardProfile } from '../../hal/boards/board.ts';
 import { PLATFORMS } from '../../hal/boards/index.ts';
 import type { PinKind, Platform } from '../../hal/boards/platform.ts';
+import type { NetworkNode } from './model.ts';
 
 const PIN_KINDS: Record<PinKind, { one: string; many: string }> = {
   adcPins: { one: 'an analogue input that Espruino can read', many: 'analogue pins' },
@@ -52,3 +53,7 @@ export function pinFault(board: BoardProfile, pin: number, kind: PinKind): strin
   const user = userOf(board, pin);
   return user ? `is wired to ${user} on the ${board.title}` : pinUnfitness(board, pin, kind);
 }
+
+/** Whether the node sleeps until its input changes, and so sends nothing meanwhile. */
+export const waitsForPin = ({ wiring, profile }: NetworkNode): boolean =>
+  wiring.wakePin !== undefined && !platformOf(profile).refusesWakePins;

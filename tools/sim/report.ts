@@ -9,8 +9,8 @@ import type { FrameCounts } from './counting/traffic.ts';
 
 export const REPORT_VERSION = 1;
 
-/** Commands sent by events, and the results that the host has had for them. */
-export type CommandCounts = Record<'sent' | CommandResult['status'], number>;
+/** Commands sent by events, and the results that the host has had for them. `replaced` counts some of the failures again. */
+export type CommandCounts = Record<'sent' | 'replaced' | CommandResult['status'], number>;
 
 export interface NodeReport extends ReadingCounts {
   id: number;
@@ -20,6 +20,8 @@ export interface NodeReport extends ReadingCounts {
   forwarded: number;
   frames: number;
   resets: number;
+  /** Whether it ends on what the file builds now. */
+  upToDate: boolean;
   maxDutyCycle: number;
   averageMicroamps: number;
   /** The parts of `averageMicroamps`. */
@@ -60,7 +62,12 @@ export interface Report {
   /** The time in which readings were counted. */
   durationMs: number;
   simulatedMs: number;
-  readings: ReadingCounts & { unmatched: number; latencyMs: Spread | null; timestampErrorMs: Spread | null };
+  readings: ReadingCounts & {
+    unmatched: number;
+    failedValues: number;
+    latencyMs: Spread | null;
+    timestampErrorMs: Spread | null;
+  };
   /** The network's own. */
   frames: FrameCounts;
   airtimeMs: number;
@@ -69,6 +76,8 @@ export interface Report {
   /** Sent by foreign networks and replayers. */
   injectedFrames: number;
   commands: CommandCounts;
+  /** The failures that nodes have reported to the host. */
+  bindings: { failed: number };
   nodes: NodeReport[];
 }
 

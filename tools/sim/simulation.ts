@@ -1,8 +1,9 @@
 import { EventEmitter } from 'node:events';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { type NodeSettings, SETTINGS_FILE } from '../../firmware/settings.ts';
 import { createMockClock } from '../../hal/mock/clock.ts';
 import type { BuiltBoards } from '../build/built-boards.ts';
-import { settingsFiles } from '../build/settings-files.ts';
+import { nodeSettings, settingsFiles } from '../build/settings-files.ts';
 import { House } from '../gateway/house.ts';
 import type { CommandResult } from '../host-link/commands.ts';
 import { HostLink } from '../host-link/host-link.ts';
@@ -86,7 +87,12 @@ export class Simulation extends EventEmitter<SimulationEvents> {
     built: BuiltBoards | undefined,
   ) {
     super();
-    this.tally = new Tally(network, (id) => this.board(id));
+    this.tally = new Tally(
+      network,
+      (id) => this.board(id),
+      (id) => this.isUpToDate(id),
+      (id) => this.house.runningEntities(id),
+    );
     this.key = built?.key ?? new Uint8Array(seededBytes(seed, 'key').subarray(0, KEY_BYTES));
     this.random = createRandomStream(seed, 'board faults');
     const air = this.createAir();
@@ -193,6 +199,7 @@ export class Simulation extends EventEmitter<SimulationEvents> {
     const sentAtMicros = this.scheduler.nowMicros;
     const done = (result: CommandResult): void => {
       this.tally.commands[result.status]++;
+      if (result.cause === 'replaced') this.tally.commands.replaced++;
       this.record({
         type: 'command',
         atMicros: this.scheduler.nowMicros,
@@ -202,8 +209,14 @@ export class Simulation extends EventEmitter<SimulationEvents> {
         ...result,
       });
     };
-    this.host.command(node, command, done, lifetimeSeconds);
+    this.house.give(node, command, done, lifetimeSeconds);
     this.tally.commands.sent++;
+  }
+
+  private isUpToDate(id: number): boolean {
+    const node = this.network.nodes.find((candidate) => candidate.id === id)!;
+    const stored = JSON.parse(this.board(id).flash.read(SETTINGS_FILE) ?? '{}') as Partial<NodeSettings>;
+    return stored.program === nodeSettings(this.network, node, this.key).program;
   }
 
   /** Flashes a board, by default with what the network builds at the present date. */

@@ -28,6 +28,7 @@ export function createSniffer(
     if (!payload) return { summary: 'not authentic' };
     if (kind === link.PAYLOAD && hasOwnRouter) return { category: 'data', summary: 'payload' };
     if (kind === link.PAYLOAD) return PROTOCOL_TYPES[network.protocol].describe(payload, network.coordinator);
+    if (kind === link.PROBE && payload.length > 0) return { category: 'data', summary: 'notice' };
     return { summary: kind === link.PROBE ? 'probe' : 'stale counter' };
   }
 

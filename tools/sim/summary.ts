@@ -49,7 +49,7 @@ function nodeTable(nodes: NodeReport[], columns: typeof COLUMNS): string {
   return table.toString();
 }
 
-function warnings({ nodes, readings }: Report): string[] {
+function warnings({ nodes, readings, bindings }: Report): string[] {
   const ids = (test: (node: NodeReport) => boolean): string =>
     nodes
       .filter(test)
@@ -57,9 +57,14 @@ function warnings({ nodes, readings }: Report): string[] {
       .join(', ');
   const unheard = ids((node) => node.sent > 0 && node.delivered === 0);
   const restarted = ids((node) => node.resets > 0);
+  const outdated = ids((node) => !node.upToDate);
   const lines: string[] = [];
   if (unheard) lines.push(`No reading arrived from: ${unheard}.`);
   if (restarted) lines.push(`Reset by their firmware or watchdog: ${restarted}.`);
+  if (outdated) lines.push(`Need flashing: ${outdated}.`);
+  if (bindings.failed > 0) lines.push(`Bindings that failed: ${count(bindings.failed)}.`);
+  if (readings.failedValues > 0)
+    lines.push(`Values that arrived as failed: ${count(readings.failedValues)}.`);
   if (readings.unmatched > 0)
     lines.push(`Readings that arrived but that no board took: ${count(readings.unmatched)}.`);
   return lines;
@@ -88,7 +93,7 @@ export function formatSummary(report: Report): string {
         ]),
     ...(commands.sent > 0
       ? [
-          `Commands  ${count(commands.sent)}: ${count(commands.applied)} applied, ${count(commands.refused)} refused, ${count(commands.unconfirmed)} unconfirmed, ${count(commands.notSent)} not sent`,
+          `Commands  ${count(commands.sent)}: ${count(commands.applied)} applied, ${count(commands.refused)} refused, ${count(commands.unconfirmed)} unconfirmed, ${count(commands.notSent)} not sent${commands.replaced ? `; a newer level replaced ${count(commands.replaced)} of them` : ''}`,
         ]
       : []),
     ...warnings(report),

@@ -1,4 +1,4 @@
-import { TOGGLE } from '../../commands/handler.ts';
+import { TOGGLE } from '../../../protocols/delivery/command.ts';
 import type { DeviceDriver } from '../../firmware.ts';
 
 export const FULL_BRIGHTNESS = 255;

@@ -1,4 +1,4 @@
-import { type DeviceManifest, OUTPUT_KEYS } from '../manifest.ts';
+import { type DeviceManifest, OUTPUT_KEYS, resolveOutput } from '../manifest.ts';
 import { createDimmer, FULL_BRIGHTNESS } from './driver.ts';
 import { brightnessAt } from './model.ts';
 
@@ -8,6 +8,7 @@ export const dimmer = {
   buses: ['pwm'],
   pins: 'pwmPins',
   keys: OUTPUT_KEYS,
+  resolve: resolveOutput,
   states: ['off', 'on'],
   highestLevel: FULL_BRIGHTNESS,
   levelAt: brightnessAt,

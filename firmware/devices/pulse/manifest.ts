@@ -1,5 +1,6 @@
-import { duration, type EntryOf, quantity } from '../../../tools/network/text/values.ts';
+import { type EntryOf, quantity } from '../../../tools/network/text/values.ts';
 import {
+  DEBOUNCE_KEY,
   type DeviceManifest,
   type DriverOptions,
   MEANING_KEYS,
@@ -12,7 +13,7 @@ const DEFAULT_DEBOUNCE_MS = 10;
 
 const keys = {
   perPulse: quantity(1e-6, 1e6).optional().describe('pulse: what one pulse is worth.'),
-  debounce: duration(1, 1000).optional().describe('pulse: how long a level must hold. The default is 10 ms.'),
+  ...DEBOUNCE_KEY,
   ...MEANING_KEYS,
 };
 type Entry = EntryOf<typeof keys>;

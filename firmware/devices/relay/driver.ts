@@ -1,5 +1,5 @@
 import type { Hal } from '../../../hal/hal.ts';
-import { TOGGLE } from '../../commands/handler.ts';
+import { TOGGLE } from '../../../protocols/delivery/command.ts';
 import type { Device } from '../../firmware.ts';
 import type { DeviceSettings } from '../../settings.ts';
 

@@ -1,4 +1,4 @@
-import { type DeviceManifest, OUTPUT_KEYS } from '../manifest.ts';
+import { type DeviceManifest, OUTPUT_KEYS, resolveOutput } from '../manifest.ts';
 import { createRelay } from './driver.ts';
 
 export const relay = {
@@ -6,6 +6,7 @@ export const relay = {
   driver: [createRelay, 'firmware/devices/relay/driver.ts'],
   pins: 'outputPins',
   keys: OUTPUT_KEYS,
+  resolve: resolveOutput,
   states: ['off', 'on'],
   highestLevel: 1,
 } satisfies DeviceManifest;

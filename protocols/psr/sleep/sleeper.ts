@@ -42,8 +42,8 @@ export function createPsrSleeper(context: Context, link: Link, onMessage: Messag
     clock.cancel(meetingTimer);
     if (isMeeting) context.listenUntilMs = 0;
     isMeeting = false;
-    if (member.parentSleeps())
-      meetingTimer = context.alarm(meeting.dueMs - meeting.guardMs - clock.now(), meet);
+    context.meetsRelay = member.parentSleeps();
+    if (context.meetsRelay) meetingTimer = context.alarm(meeting.dueMs - meeting.guardMs - clock.now(), meet);
   }
 
   function meet(): void {

@@ -51,7 +51,7 @@ function suite(engine) {
 
   function command(node, command) {
     let status;
-    simulation.host.command(node, command, (result) => (status = result.status));
+    simulation.house.give(node, command, (result) => (status = result.status));
     run(10 * SECOND);
     expect(status).toBe('applied');
   }

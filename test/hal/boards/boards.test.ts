@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { BOARDS } from '../../../hal/boards/index.ts';
 import { buildCodeFiles } from '../../../tools/build/code-files.ts';
 import { settingsFiles } from '../../../tools/build/settings-files.ts';
-import { STORAGE_BUDGET_BYTES, storageBytes } from '../../../tools/build/storage-size.ts';
+import { storageBytes, storageLimitBytes } from '../../../tools/build/storage-size.ts';
 import { parseNetwork } from '../../../tools/network/load.ts';
 import { pinUnfitness, platformOf, workingPins } from '../../../tools/network/pins.ts';
 import { packageRoot } from '../../../tools/package-root.ts';
@@ -68,6 +68,6 @@ describe.each(Object.entries(BOARDS))('%s', (name, board) => {
         ...code,
         ...settingsFiles(network, node, new Uint8Array(16).fill(255), Date.UTC(2027, 0)),
       });
-      expect(bytes).toBeLessThanOrEqual(Math.min(STORAGE_BUDGET_BYTES, platformOf(board).storageBytes));
+      expect(bytes).toBeLessThanOrEqual(storageLimitBytes(node));
     }, 120_000);
 });

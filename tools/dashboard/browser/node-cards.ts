@@ -23,6 +23,8 @@ function card(node: NodeState): TemplateResult {
     </h3>
     ${entityRows(node)}
     ${node.role === 'coordinator' ? html`<div class="row"><span class="muted name">hears directly</span><b class="value">${childrenOf(node, state.nodes).length}</b></div>` : nothing}
+    ${node.needsFlashing ? html`<p class="failed foot" title=${node.needsFlashing}>needs flashing</p>` : nothing}
+    ${node.failedBindings ? html`<p class="failed foot">failed bindings: ${node.failedBindings}</p>` : nothing}
     <p class="muted foot">
       <span class=${isUp(node) || node.lastSeenMs === undefined ? '' : 'failed'}
         >${isUp(node) ? heard : statusOf(node)}</span

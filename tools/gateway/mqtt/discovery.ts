@@ -61,7 +61,7 @@ function describeEntity(topic: string, entity: KeyedEntity): Component {
   return ['sensor', key, config];
 }
 
-function describeDiagnostics(topic: string, { role }: NetworkNode): Component[] {
+function describeDiagnostics(topic: string, { role }: NetworkNode, hasBindings: boolean): Component[] {
   const measured = (unit: string): Config => ({ unit_of_measurement: unit, state_class: 'measurement' });
   const diagnostics: Record<string, Config> = {
     last_seen: { name: 'Last seen', device_class: 'timestamp' },
@@ -77,9 +77,11 @@ function describeDiagnostics(topic: string, { role }: NetworkNode): Component[] 
       next_hop: { name: 'Next hop', icon: 'mdi:routes' },
       lost_records: { name: 'Lost records', state_class: 'total_increasing' },
     }),
+    ...(hasBindings && { failed_bindings: { name: 'Failed bindings', state_class: 'total_increasing' } }),
+    needs_flashing: { name: 'Needs flashing', device_class: 'update' },
   };
   return Object.entries(diagnostics).map(([key, config]) => [
-    'sensor',
+    key === 'needs_flashing' ? 'binary_sensor' : 'sensor',
     key,
     { ...config, ...readFrom(topic, key), entity_category: 'diagnostic' },
   ]);
@@ -106,7 +108,11 @@ export function discoveryMessages(network: Network, prefix: string): Map<string,
       },
     };
     const entities = keyedEntities(node).map((entity) => describeEntity(topic, entity));
-    for (const [platform, key, config] of [...entities, ...describeDiagnostics(topic, node)]) {
+    const hasBindings = network.bindings.some(({ from }) => from.node === node.id);
+    const diagnostics = describeDiagnostics(topic, node, hasBindings).filter(
+      ([, key]) => !entities.some(([, taken]) => taken === key),
+    );
+    for (const [platform, key, config] of [...entities, ...diagnostics]) {
       const id = deviceId(node.id);
       messages.set(`${prefix}/${platform}/${id}/${key}/config`, {
         ...config,

@@ -43,11 +43,11 @@ export function listenForSets(gateway: Gateway, connection: BrokerConnection, lo
       for (const [key, value] of parseSettings(payload, keyInTopic)) {
         const asked = { key, value };
         gateway.set(node, key, value).then(
-          ({ status }) =>
+          ({ status, cause }) =>
             answer(
               status === 'applied'
                 ? { ...asked, status: 'confirmed' }
-                : { ...asked, status: 'failed', reason: status },
+                : { ...asked, status: 'failed', reason: status, cause },
             ),
           (error: unknown) => refuse(error, asked),
         );

@@ -3,7 +3,8 @@ import { DEVICE_TYPES } from '../../../firmware/devices/index.ts';
 import { type EntryChecks, type Quantity, scaledQuantity } from '../../../firmware/devices/manifest.ts';
 import type { BoardProfile } from '../../../hal/boards/board.ts';
 import { channelCount, MAX_CHANNELS } from '../channels.ts';
-import type { Device } from '../device.ts';
+import { type Device, isOutput } from '../device.ts';
+import { assignTags } from '../layout.ts';
 import { freePins } from '../pins.ts';
 import { fold, type KeyPath, quote, type Report } from '../text/problems.ts';
 import type { DeviceEntry } from './device-schema.ts';
@@ -124,7 +125,7 @@ function resolveDevice(
           around.losesRam && kind.events ? 'wakePins' : kind.pins,
           kind.sharesPin ? type : undefined,
         );
-  const device: Device = { type, name, pin, quantities: quantitiesOf(entry), options: {} };
+  const device: Device = { type, name, tag: 0, pin, quantities: quantitiesOf(entry), options: {} };
   const { options } = device;
   if (isI2c)
     Object.assign(options, {
@@ -144,7 +145,8 @@ function resolveDevice(
   Object.assign(options, own);
   if (file) device.file = file;
   if (kind.states) device.inverted = entry.inverted ?? false;
-  if (entry.atPowerOn) device.initial = entry.atPowerOn === 'on' ? 1 : 0;
+  if (isOutput(device)) device.initial = entry.atPowerOn === 'on' ? 1 : 0;
+  if (entry.atPowerOn) device.atPowerOn = entry.atPowerOn;
   checkBus(device, earlier, path, report);
   return device;
 }
@@ -182,5 +184,6 @@ export function resolveDevices(node: NodeEntry, path: KeyPath, around: Surroundi
   );
   const devices: Device[] = [];
   for (const listed of all) devices.push(resolveDevice(listed, devices, claim, around));
+  assignTags(devices);
   return devices;
 }

@@ -93,6 +93,7 @@ function resolveNode(
     isDestination: entry.role === 'coordinator' || (entry.destination ?? devices.some(isOutput)),
     chemistry,
     reportEveryMs: entry.reportEvery,
+    ...(entry.silenceLimit && { silenceLimitMs: entry.silenceLimit }),
     batteryMilliampHours:
       entry.batteryCapacity ?? (chemistry === 'cr2032' ? CR2032_MILLIAMP_HOURS : DEFAULT_MILLIAMP_HOURS),
     devices,

@@ -71,6 +71,11 @@ const node = section({
   sleep: flag
     .optional()
     .describe('Whether it sleeps between readings. Battery nodes do by default, under psr.'),
+  silenceLimit: duration(1000, 365 * DAY_MS)
+    .optional()
+    .describe(
+      'After this long without a word it is shown as offline. The default is three intervals, or 25h if only its input wakes it.',
+    ),
   ...PROTOCOL_NODE_KEYS,
   sensors: sensorsSchema
     .optional()

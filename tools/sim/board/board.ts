@@ -43,7 +43,7 @@ export interface BoardOptions {
   onSupplySampled(millivolts: number): void;
 }
 
-function levelOf(device: Device, highShare: number): number {
+function shownLevel(device: Device, highShare: number): number {
   const { levelAt = Math.round } = DEVICE_TYPES[device.type];
   return levelAt(isActiveLow(device) ? 1 - highShare : highShare);
 }
@@ -206,13 +206,15 @@ export class Board implements VirtualBoard {
   /** An output's value as its pin shows it. One whose pin nothing drives is off. */
   outputLevel(device: Device): number {
     const share = this.buses.pwmShares.get(device.pin);
-    if (share !== undefined) return levelOf(device, share);
-    return this.gpio.isOutput(device.pin) ? levelOf(device, Number(this.gpio.read(device.pin))) : 0;
+    if (share !== undefined) return shownLevel(device, share);
+    return this.gpio.isOutput(device.pin) ? shownLevel(device, Number(this.gpio.read(device.pin))) : 0;
   }
 
   private onPwm(pin: number, share: number): void {
     const device = this.options.node.devices.find((each) => each.pin === pin && isOutput(each));
-    this.processor.atOwnTime(() => this.options.onOutput?.(pin, share > 0, device && levelOf(device, share)));
+    this.processor.atOwnTime(() =>
+      this.options.onOutput?.(pin, share > 0, device && shownLevel(device, share)),
+    );
   }
 
   onPinChange(pin: number, handler: (high: boolean) => void): void {

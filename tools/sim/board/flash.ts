@@ -1,6 +1,6 @@
 import type { Platform } from '../../../hal/boards/platform.ts';
 import type { VirtualStorage } from '../../../hal/mock/virtual-board.ts';
-import { STORAGE_BUDGET_BYTES, storageBytes } from '../../build/storage-size.ts';
+import { storageBytes } from '../../build/storage-size.ts';
 import type { Processor } from './processor.ts';
 
 /** Assumed: programming a file's old header and its new one. Finding it, and its text, come on top. */
@@ -11,6 +11,9 @@ const HEADER_WRITTEN = 0.5;
 
 /** Before any firmware runs, Espruino checks Storage and looks for eight boot files that a node does not have. */
 const SCANS_AT_BOOT = 9;
+
+/** What a node's code and settings are taken to need at least. The mock engine has no code to measure. */
+export const LEAST_FIXED_BYTES = 32 * 1024;
 
 /** Espruino's own words. */
 export const STORAGE_FULL = 'Unable to find or create file';
@@ -46,6 +49,7 @@ export class Flash implements VirtualStorage {
   /** Of files' headers, since power was first applied. */
   headerReads = 0;
   private compactions = 0;
+  private fixedBytes = LEAST_FIXED_BYTES;
   /** Storage only appends, so replaced files fill it until a compaction. */
   private appendedBytes = 0;
   private headers = 0;
@@ -84,10 +88,10 @@ export class Flash implements VirtualStorage {
 
   compact(): void {
     const { pageBytes, eraseMs, writeMicrosPerByte } = this.platform.flash;
-    // Code that does not end on a page boundary is rewritten too, and the mock has no code to measure.
-    const pages = Math.ceil((STORAGE_BUDGET_BYTES + this.appendedBytes) / pageBytes);
+    // Code that does not end on a page boundary is rewritten too.
+    const pages = Math.ceil((this.fixedBytes + this.appendedBytes) / pageBytes);
     this.scan(2 * this.headers);
-    this.processor.wait(pages * eraseMs * 1000 + STORAGE_BUDGET_BYTES * writeMicrosPerByte);
+    this.processor.wait(pages * eraseMs * 1000 + this.fixedBytes * writeMicrosPerByte);
     this.compactions++;
     this.layOut();
   }
@@ -140,9 +144,8 @@ export class Flash implements VirtualStorage {
     return bytes * this.platform.flash.writeMicrosPerByte;
   }
 
-  /** Beside the most that a node's files may take, in every engine. */
   private get spareBytes(): number {
-    return this.platform.storageBytes - STORAGE_BUDGET_BYTES;
+    return this.platform.storageBytes - this.fixedBytes;
   }
 
   private find(name: string): void {
@@ -158,6 +161,7 @@ export class Flash implements VirtualStorage {
   /** As `flash` does it, which leaves no replaced file behind. */
   private install(name: string, text: string | undefined): void {
     this.store(name, text);
+    this.fixedBytes = Math.max(LEAST_FIXED_BYTES, storageBytes(Object.fromEntries(this.files)));
     this.layOut();
   }
 

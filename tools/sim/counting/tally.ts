@@ -1,5 +1,6 @@
 import type { FrameInfo } from '../../../protocols/decoder.ts';
-import type { HostMessage } from '../../host-link/host-messages.ts';
+import { channelsOf, type HostMessage, type ValuedMessage } from '../../host-link/host-messages.ts';
+import { type Entity, wholeValues } from '../../network/entities.ts';
 import type { Network, NetworkNode } from '../../network/model.ts';
 import type { Transmission } from '../air/receiver.ts';
 import type { Board } from '../board/board.ts';
@@ -18,16 +19,27 @@ import { Traffic } from './traffic.ts';
 
 /** Counts what the air, the boards and the host see of a run, and makes its report. */
 export class Tally {
-  readonly commands: CommandCounts = { sent: 0, applied: 0, refused: 0, unconfirmed: 0, notSent: 0 };
+  readonly commands: CommandCounts = {
+    sent: 0,
+    applied: 0,
+    refused: 0,
+    unconfirmed: 0,
+    notSent: 0,
+    replaced: 0,
+  };
   private readonly readings = new ReadingLedger();
   private readonly traffic = new Traffic();
   private readonly firstTries = new FirstTries();
   private airtimeMicros = 0;
+  private failedValues = 0;
+  private failedBindings = 0;
   private countedUntilMs: number | undefined;
 
   constructor(
     private readonly network: Network,
     private readonly board: (id: number) => Board,
+    private readonly isUpToDate: (id: number) => boolean,
+    private readonly entitiesOn: (id: number) => Entity[],
   ) {}
 
   onTransmission({ sender, airtimeMicros }: Transmission, info: FrameInfo, nowMs: number): void {
@@ -41,6 +53,8 @@ export class Tally {
   }
 
   onHostMessage(message: HostMessage, nowMs: number): void {
+    if (message.type === 'bindingFailed') this.failedBindings++;
+    if (message.type === 'reading' || message.type === 'values') this.countFailedValues(message);
     if (message.type === 'reading')
       this.readings.arrived(message, nowMs, this.firstTries.wasRepaired(message.node, message.id));
     else if (message.type === 'repeat') this.readings.repeated(message.node);
@@ -77,6 +91,7 @@ export class Tally {
         deliveredByRouter: total('deliveredByRouter'),
         duplicates: total('duplicates'),
         unmatched: readings.unmatched,
+        failedValues: this.failedValues,
         latencyMs: readings.latencyMs.spread(),
         timestampErrorMs: readings.timestampErrorMs.spread(),
       },
@@ -85,8 +100,17 @@ export class Tally {
       dataFramesOverIdeal: dataFramesOverIdeal(network, nodes, traffic.frames),
       injectedFrames: run.injectedFrames,
       commands: { ...this.commands },
+      bindings: { failed: this.failedBindings },
       nodes,
     };
+  }
+
+  private countFailedValues(message: ValuedMessage): void {
+    const { first, values } = channelsOf(message);
+    if (values.includes(null))
+      this.failedValues += wholeValues(this.entitiesOn(message.node), first, values).filter(
+        ([, value]) => value === null,
+      ).length;
   }
 
   private reportOn(node: NetworkNode, elapsedMs: number): NodeReport {
@@ -102,6 +126,7 @@ export class Tally {
       forwarded,
       frames,
       resets,
+      upToDate: this.isUpToDate(id),
       maxDutyCycle,
       ...lifeFigures(node, this.board(id), elapsedMs),
     };

@@ -18,6 +18,7 @@ const RESET_STATE = { address: 0x3ff48034, afterPowerOn: (14 << 6) | 1, afterRes
 const WAKEUP_CAUSES = { pin: 2, timer: 4 };
 
 interface Watch {
+  id: number;
   pin: number;
   onEdge(high: boolean): void;
 }
@@ -31,6 +32,7 @@ export class BoardCalls {
   private readonly timers = new Map<number, Cancel>();
   private readonly pinModes = new Map<number, PinMode>();
   private readonly watches = new Set<Watch>();
+  private readonly wiredPins = new Set<number>();
   private clockReadings = 0;
   private spiReachesChip = false;
   private interruptLine: boolean;
@@ -117,22 +119,28 @@ export class BoardCalls {
       // The ESP32 port does this to every watched pin.
       this.calls.setPinMode(pin, 'input_pullup');
       const isWanted = (high: boolean): boolean => edge === 'both' || high === (edge === 'rising');
-      const report = (high: boolean): void => {
+      const report = (high: boolean, atMicros = this.board.systemMicros()): void => {
         if (!isWanted(high) || !this.watches.has(watch)) return;
         if (!repeat) this.watches.delete(watch);
-        this.deliver([id, high]);
+        this.deliver([id, [high, atMicros]]);
       };
       const watch: Watch = {
+        id,
         pin,
         onEdge: debounceMicros
           ? debounce(this.board, debounceMicros, settled, report)
           : (high) => {
-              if (isWanted(high)) this.board.run(0, () => report(high));
+              const atMicros = this.board.systemMicros();
+              if (isWanted(high)) this.board.run(0, () => report(high, atMicros));
             },
       };
-      const isFirst = ![...this.watches].some((other) => other.pin === pin);
+      const isFirst = !this.wiredPins.has(pin);
+      this.wiredPins.add(pin);
       if (isFirst && pin !== this.pins.irq) this.board.onPinChange(pin, (high) => this.raiseEdge(pin, high));
       this.watches.add(watch);
+    },
+    unwatchPin: (id: number): void => {
+      for (const watch of this.watches) if (watch.id === id) this.watches.delete(watch);
     },
     /** -1 from a pin that cannot read. */
     readAnalog: (pin: number): number => {

@@ -64,9 +64,13 @@ global.setInterval = function (callback, everyMs) {
 };
 global.setWatch = function (callback, pin, options) {
   var id = -(++watchCount);
-  callbacks[id] = function (state) { callback({ state: state }); };
+  callbacks[id] = function (edge) { callback({ state: edge[0], time: edge[1] / 1000000 }); };
   hostCall('watchPin', [id, pin, options.edge || 'both', Math.round((options.debounce || 0) * 1000), !!options.repeat]);
   return watchCount;
+};
+global.clearWatch = function (id) {
+  delete callbacks[-id];
+  hostCall('unwatchPin', [-id]);
 };
 global.getTime = function () { return hostCall('readClock', []) / 1000000; };
 global.pinMode = forward('setPinMode');

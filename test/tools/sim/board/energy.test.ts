@@ -1,10 +1,11 @@
 import { describe, expect, test } from 'vitest';
 import { PLATFORMS } from '../../../../hal/boards/index.ts';
-import { STORAGE_BUDGET_BYTES, storageBytes } from '../../../../tools/build/storage-size.ts';
+import { storageBytes } from '../../../../tools/build/storage-size.ts';
 import { batteryWarnings } from '../../../../tools/forecast/battery-warnings.ts';
 import { totalMicroamps } from '../../../../tools/forecast/charge.ts';
 import { forecast } from '../../../../tools/forecast/forecast.ts';
 import { EnergyMeter } from '../../../../tools/sim/board/energy.ts';
+import { LEAST_FIXED_BYTES } from '../../../../tools/sim/board/flash.ts';
 import { SleepClock } from '../../../../tools/sim/board/sleep-clock.ts';
 import { createRandomStream } from '../../../../tools/sim/random-stream.ts';
 import { simulate } from '../../../../tools/sim/simulation.ts';
@@ -54,7 +55,7 @@ test('sleep clocks differ by board, wander by steps, and stay within their error
 test('filling the free Storage costs one erase cycle, and the time of a compaction', () => {
   const text = 'x'.repeat(4000);
   const { storageBytes: size, flash } = PLATFORMS.esp32;
-  const writes = Math.ceil((size - STORAGE_BUDGET_BYTES) / storageBytes({ file: text }));
+  const writes = Math.ceil((size - LEAST_FIXED_BYTES) / storageBytes({ file: text }));
   const durationsMs = [];
   const rig = createRig();
   const { board } = rig.addBoard(1, ({ storage, clock }) => {
