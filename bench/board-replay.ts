@@ -8,7 +8,7 @@ import type { RecordedHandler, Recording } from './board-recording.ts';
 
 const LENGTH_DIGITS = 6;
 /** The interpreter's own timers and cipher stand in for these. */
-const NOT_REPLAYED = ['startTimer', 'stopTimer', 'chargeCipher', 'watchPin'];
+const NOT_REPLAYED = ['startTimer', 'stopTimer', 'chargeCipher', 'watchPin', 'unwatchPin'];
 
 /**
  * Runs a recording in one process, with no host to wait for. Timers and AES are the interpreter's own. The clock
@@ -64,7 +64,7 @@ var replay = (function () {
       for (var event = load(); event; event = load()) {
         var id = event[0], result;
         if (id === 'packet') result = measure(packet, id, event[1]);
-        else if (id < 0) result = measure(watches[-id - 1], { state: event[1] });
+        else if (id < 0) result = measure(watches[-id - 1], { state: event[1][0], time: event[1][1] / 1000000 });
         else {
           var timer = global['\\xff'].timers[id], values = timer.args || [];
           result = measure(timer.cb, values[0], values[1]);

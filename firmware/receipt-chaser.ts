@@ -27,6 +27,7 @@ export function chaseReceipts(node: Node, outbox: Outbox): () => void {
   function waitThenAsk(asksLeft: number): void {
     clock.cancel(listening);
     clock.cancel(alarm);
+    node.needsTimer = outbox.isEager && node.settings.holdsState;
     if (!outbox.isEager || node.meetsRelay) return;
     const waitMs = RECEIPT_WAIT * node.link.exchangeMs();
     // Without a route there is nothing to stay awake for.

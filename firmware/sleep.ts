@@ -76,7 +76,10 @@ export function manageSleep(node: Node): void {
     }
     if (!hal.radio.sleep()) checkIn(RETRY_MS);
     else if (power)
-      power.deepSleep(Math.max(1, wakeAtMs - now()), alarms === 1 ? node.inputWasHigh : undefined);
+      power.deepSleep(
+        Math.max(1, wakeAtMs - now()),
+        alarms === 1 && !node.needsTimer ? node.inputWasHigh : undefined,
+      );
   }
 
   function recheck(): void {

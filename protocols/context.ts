@@ -47,6 +47,8 @@ export interface Context {
   leftBehind?: Record<string, unknown>;
   /** Set by the input that can end a deep sleep: whether its pin was high when it was last reported. */
   inputWasHigh?: boolean;
+  /** It must wake again by its timer, and so cannot wait for that input. */
+  needsTimer?: boolean;
   /** The next hop sleeps too, so nothing moves between their meetings. */
   meetsRelay?: boolean;
   /** Records are waiting to be sent. */

@@ -10,7 +10,7 @@ const DEVICE = 2;
 /** The input's channel, the output's node, and the status of the command. */
 const FAILED_BINDING = 3;
 /** Channel, value (2), and the number that the record first had, since a full outbox moves it (2). */
-const EVENT = 4;
+export const EVENT = 4;
 
 export function encodeEvent(channel: number, value: number, sequence: number): number[] {
   return [EVENT, channel, value >> 8, value, sequence >> 8, sequence];

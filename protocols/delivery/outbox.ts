@@ -15,6 +15,7 @@ import {
   SAVED_UNSENT,
 } from '../memory.ts';
 import type { Router } from '../router.ts';
+import { EVENT } from './note.ts';
 import { epochInUseOf, isRefusal, missingOf } from './receipt.ts';
 import { encodeRecord, epochOf, MORE_FOLLOW, NOTE_PART, sequenceOf, WANTS_RECEIPT } from './record.ts';
 
@@ -86,10 +87,15 @@ export function createOutbox(context: Context, link: Link, router: Router, capac
     context.memory.save();
   }
 
-  /** Frees the oldest number. The notes in front of the oldest reading each move up one, over it. */
+  /** Frees the oldest number. Events, and other notes that are unsent, each move up one over the first record that is neither. */
   function makeRoom(): void {
     let victim = oldest;
-    while (victim < end && isNote(victim)) victim++;
+    while (
+      victim < end &&
+      isNote(victim) &&
+      (victim >= unsent || slots[offsetOf(victim) + BODY_IN_SLOT] === EVENT)
+    )
+      victim++;
     for (; victim < end && victim > oldest; victim--)
       slots.set(slots.subarray(offsetOf(victim - 1), offsetOf(victim - 1) + SLOT_BYTES), offsetOf(victim));
     oldest++;

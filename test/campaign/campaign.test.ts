@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { MINUTE } from '../support/mesh.ts';
 import { createFigures, judge, observe } from './campaign.ts';
+import { disagreements, judgeHome, runHome, strayMoves } from './homes.ts';
 
 test.each([...[1, 2, 3, 4, 5, 6, 7, 8].map((seed) => [seed, 'mock']), [9, 'bundle']])(
   'network %i keeps every promise under the %s engine',
@@ -46,4 +47,21 @@ describe('the checks notice', async () => {
   ])('%s', (failure, damage) => {
     expect(judge({ ...run, ...damage }).join('\n')).toMatch(new RegExp(`^${failure}:`, 'm'));
   });
+});
+
+test.each([...[1, 2, 3, 4, 5, 6].map((seed) => [seed, 'mock']), [7, 'bundle']])(
+  'home %i ends with every state as its pin is under the %s engine',
+  async (seed, engine) => expect(await judgeHome(seed, engine)).toEqual([]),
+);
+
+test('the checks of a home notice a pin that is not as shown, and one that moved unasked', async () => {
+  const house = await runHome(2);
+  const { id } = house.simulation.network.nodes.find(({ devices }) => devices.length > 1);
+  house.act({ command: id, do: 'on', device: 'heater' });
+  while (!house.pin(id, 'heater')) house.run(10);
+  house.simulation.close();
+  expect([...disagreements(house), ...strayMoves(house)].map((failure) => failure.split(':')[0])).toEqual([
+    'shown',
+    'moved',
+  ]);
 });

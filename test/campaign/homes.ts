@@ -24,7 +24,7 @@ const EDITS = [
   (node) => ({ ...node, outputs: OUTPUTS.toReversed() }),
 ];
 
-function randomHome(seed) {
+export function randomHome(seed) {
   const random = createRandomStream(seed, 'home');
   const between = (low, high) => low + below(random, high - low);
   const plain = describeNetwork(randomNetwork(seed));

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { APPLIED, commandIdOf, encodeResult } from '../../protocols/delivery/command.ts';
+import { APPLIED, commandIdOf, encodeResult, tagOf } from '../../protocols/delivery/command.ts';
 import { createCommander } from '../../protocols/delivery/commander.ts';
 import { describeOnEspruino } from '../support/espruino.ts';
 import { HOUR, MINUTE, SECOND, startMesh } from '../support/mesh.ts';
@@ -84,13 +84,13 @@ test.each([1, 2, 3])('quick presses each toggle once (seed %i)', async (seed) =>
 });
 
 test.each([1, 2, 3])(
-  'over poor links each quick press toggles once or counts as a drop (seed %i)',
+  'over poor links each quick press toggles once or is reported as failed (seed %i)',
   async (seed) => {
     const home = await pressFiveTimes({ seed, delivery: 0.8 });
     home.run(4 * HOUR);
     const missed = 5 - home.switched().length;
     expect(missed).toBeGreaterThanOrEqual(0);
-    expect(home.heard('health', PORCH).at(-1).drops).toBeGreaterThanOrEqual(missed);
+    expect(home.heard('bindingFailed', PORCH).length).toBeGreaterThanOrEqual(missed);
   },
 );
 
@@ -106,24 +106,18 @@ test('a press that cannot get through does not switch the light later', async ()
 test("a binding is not satisfied by another command's result", async () => {
   const mesh = await startMesh({ roles: 'CFF' });
   mesh.run(5 * MINUTE);
-  const [sent, statuses] = [[], []];
+  const sent = [];
   const router = { send: (_to, message) => sent.push(message) > 0 };
-  const commander = createCommander(mesh.node(2), mesh.node(2).link, router);
+  const commander = createCommander(mesh.node(2), mesh.node(2).link, router, () => {});
   const bornAtMs = mesh.node(2).hal.clock.now();
-  commander.send({
-    node: 3,
-    operation: 0,
-    channel: 1,
-    value: 1,
-    bornAtMs,
-    lifetimeSeconds: 45,
-    done: (status) => statuses.push(status),
-  });
+  for (const tag of [1, 2])
+    commander.send({ input: 1, node: 3, tag, channel: tag, level: 1, isState: false, bornAtMs });
   const id = commandIdOf(sent[0]);
   for (const other of [id - 1, id + 256])
     commander.onResult(3, Uint8Array.from(encodeResult(0, other, APPLIED)));
   commander.onResult(1, Uint8Array.from(encodeResult(0, id, APPLIED)));
-  expect(statuses).toEqual([]);
+  // The second waits for the first.
+  expect(sent).toHaveLength(1);
   commander.onResult(3, Uint8Array.from(encodeResult(0, id, APPLIED)));
-  expect(statuses).toEqual([APPLIED]);
+  expect(sent.map(tagOf)).toEqual([1, 2]);
 });

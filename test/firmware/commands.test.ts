@@ -11,7 +11,7 @@ function everyCommand(engine) {
   test('every command does its work three hops away', async () => {
     const home = await startHome({ engine });
     expect([home.isHigh(LIGHT_PIN), home.isHigh(FAN_PIN)]).toEqual([false, false]);
-    expect(statuses(home.commands(SHED, [set(1), set('toggle'), set(7), set(0, FAN)]))).toEqual(
+    expect(statuses(home.commands(SHED, [set('toggle'), set('toggle'), set(7), set(0, FAN)]))).toEqual(
       Array(4).fill('applied'),
     );
     expect(home.switched()).toEqual([true, false, true]);
@@ -61,7 +61,7 @@ test('a commanded interval outlasts a power cut', async () => {
 
 test.each([1, 2, 3])('commands are applied once and in order over poor links (seed %i)', async (seed) => {
   const home = await startHome({ seed, delivery: 0.7, settleMs: 20 * MINUTE });
-  const commands = [1, 'toggle', 'toggle', 0].map((value) => set(value));
+  const commands = Array(4).fill(set('toggle'));
   const results = home.commands(SHED, [...commands, ...commands, ...commands], 900);
   expect(statuses(results)).toEqual(Array(12).fill('applied'));
   expect(home.switched()).toEqual(Array.from({ length: 12 }, (_, index) => index % 2 === 0));
@@ -87,7 +87,10 @@ test('a command given after a reboot is applied after it', async () => {
 test('a command expires rather than arrive late', async () => {
   const home = await startHome();
   home.act('partition', { nodes: [SHED], forMs: 40 * SECOND });
-  expect(statuses(home.commands(SHED, [set(1), set(1)], 20))).toEqual(['unconfirmed', 'notSent']);
+  expect(statuses(home.commands(SHED, [set('toggle'), set('toggle')], 20))).toEqual([
+    'unconfirmed',
+    'notSent',
+  ]);
   home.run(HOUR);
   expect(home.switched()).toEqual([]);
   expect(home.command(SHED, set(1))).toBe('applied');
@@ -96,7 +99,7 @@ test('a command expires rather than arrive late', async () => {
 test('a command expires while it waits for the serial cable', async () => {
   const home = await startHome();
   home.act('hostOff');
-  expect(statuses(home.commands(SHED, [set(1), set(1)]))).toEqual(['unconfirmed', 'notSent']);
+  expect(statuses(home.commands(SHED, [set('toggle'), set('toggle')]))).toEqual(['unconfirmed', 'notSent']);
   home.act('hostOn');
   home.run(10 * MINUTE);
   expect(home.switched()).toEqual([]);
@@ -158,4 +161,20 @@ test('a power cut as a command is applied does not make it happen twice', async 
   });
   expect(home.command(SHED, set('toggle'), 600)).toBe('unconfirmed');
   expect(home.switched().filter((high) => high)).toHaveLength(1);
+});
+
+test('a level replaces those that wait, and "on" keeps the brightness before it', async () => {
+  const home = await startHome();
+  const results = home.commands(SHED, [set('toggle'), set(1), set(9), set(0, FAN), set(1)]);
+  expect(results.map(({ status, cause }) => cause ?? status)).toEqual([
+    'replaced',
+    ...Array(4).fill('applied'),
+  ]);
+});
+
+test('a full queue drops an older command, and never the newest', async () => {
+  const home = await startHome();
+  const results = home.commands(SHED, [...Array(20).fill({ type: 'ping' }), set(1)], 300);
+  expect(statuses(results).filter((status) => status === 'notSent')).toHaveLength(5);
+  expect(home.isHigh(LIGHT_PIN)).toBe(true);
 });

@@ -106,6 +106,7 @@ describe('each reading is handed over once, with its time,', () => {
     home.run(HOUR);
     const host = (home.simulation.host = new HostLink(old.sendLine, old.clock));
     for (const listener of old.listeners('message')) host.on('message', listener);
+    home.simulation.house.commands.host = host;
     home.act('hostOn');
     host.start();
     home.run(HOUR);

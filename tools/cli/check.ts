@@ -1,6 +1,7 @@
 import Table from 'cli-table3';
 import type { Command } from 'commander';
 import { CHARGE_USES, totalMicroamps } from '../forecast/charge.ts';
+import { deviceNotes } from '../forecast/device-limits.ts';
 import { dutyCycleRefusals } from '../forecast/duty-cycle.ts';
 import { forecast, type NodeForecast } from '../forecast/forecast.ts';
 import { memoryRefusals } from '../forecast/memory.ts';
@@ -65,6 +66,7 @@ function check(path: string): void {
   console.log(`${headline(network)}\n${table.toString()}`);
   const batteries = forecasts.filter(({ charge }) => charge);
   if (batteries.length > 0) console.log(`Where the batteries' charge goes:\n${chargeTable(batteries)}`);
+  for (const note of deviceNotes(network)) console.log(`Note: ${note}`);
   for (const warning of warnings) console.log(`Warning: ${warning}`);
   const refusals = [...memoryRefusals(network), ...dutyCycleRefusals(network)];
   if (refusals.length > 0) throw new UserError(refusals.map((cause) => `${path}: ${cause}`).join('\n'));

@@ -1,5 +1,5 @@
 import { nodeSettings, settingsFiles } from '../build/settings-files.ts';
-import { checkStorageBudget } from '../build/storage-size.ts';
+import { checkStorageBudget } from '../build/storage-limit.ts';
 import type { NetworkKey } from '../network/key-file.ts';
 import { memoryCure, neededBlocks } from '../forecast/memory.ts';
 import type { Network, NetworkNode } from '../network/model.ts';

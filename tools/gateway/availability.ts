@@ -1,11 +1,10 @@
 import type { NetworkNode } from '../network/model.ts';
 import { waitsForPin } from '../network/pins.ts';
+import { PIN_SILENCE_LIMIT_MS } from '../network/silence.ts';
 import type { NodeState } from './node-state.ts';
 
 /** Two reports may go missing. */
 const INTERVALS_OF_SILENCE = 3;
-/** For a node that reports only when its input changes: a door that is used every day stays available. */
-export const PIN_SILENCE_LIMIT_MS = 25 * 3_600_000;
 
 /**
  * Whether a node has been silent for too long. Time in which the gateway was not listening does not count.

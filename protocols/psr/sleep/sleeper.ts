@@ -49,8 +49,8 @@ export function createPsrSleeper(context: Context, link: Link, onMessage: Messag
   function meet(): void {
     const exchangeMs = link.exchangeMs();
     context.readEarly!(NUDGE);
-    // The packet also tells the relay that it still has a child, and fetches any mail.
-    member.sayPresent();
+    // The packet also tells the relay that it still has a child, and fetches any mail. A reading will do as well.
+    clock.after(exchangeMs >> 3, member.sayPresent);
     isMeeting = true;
     context.listenUntilMs = meeting.dueMs + meeting.guardMs + WINDOW * exchangeMs;
     meetingTimer = context.alarm(meeting.dueMs + exchangeMs - clock.now(), () => {
@@ -84,7 +84,7 @@ export function createPsrSleeper(context: Context, link: Link, onMessage: Messag
       planMeeting();
     },
     onGlimpse: () => isMeeting && meeting.glimpse(),
-    onReplied: () => windows.serve(JOINING_WINDOW),
+    onReplied: () => windows.serve(JOINING_WINDOW, context.inputWasHigh !== undefined),
     onChild: () => windows.serve(WINDOW),
     onMail(isComing) {
       clock.cancel(mailTimer);

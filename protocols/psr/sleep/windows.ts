@@ -12,8 +12,11 @@ export const WINDOW = 5;
 export interface Windows {
   hasChildren(): boolean;
   align(nextReadingMs: number, intervalMs: number): void;
-  /** A child, or a node that may become one, is there: listens on for so many exchanges. */
-  serve(exchanges: number): void;
+  /**
+   * A child, or a node that may become one, is there: listens on for so many exchanges. `isBrief` promises it only the
+   * next window, for a relay that misses its own input while it wakes for others.
+   */
+  serve(exchanges: number, isBrief?: boolean): void;
   /** The end of this node's adverts: the time to its next window, and between windows. */
   schedule(): number[];
 }
@@ -66,12 +69,14 @@ export function createWindows(context: Context, link: Link, sendBeacon: () => vo
       nextMs = clock.now() + (Math.max(0, nextReadingMs - clock.now()) % periodMs);
       arm();
     },
-    serve(exchanges) {
-      childrenUntilMs = clock.now() + PERIODS_TO_FORGET * Math.max(periodMs, LONGEST_PERIOD_MS / 2);
+    serve(exchanges, isBrief) {
+      if (!alarm) catchUp();
+      const untilMs = isBrief
+        ? nextMs
+        : clock.now() + PERIODS_TO_FORGET * Math.max(periodMs, LONGEST_PERIOD_MS / 2);
+      childrenUntilMs = Math.max(childrenUntilMs, untilMs);
       listen(exchanges);
-      if (alarm) return;
-      catchUp();
-      arm();
+      if (!alarm) arm();
     },
     schedule() {
       if (!alarm) catchUp();

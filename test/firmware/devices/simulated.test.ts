@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { createPulseCounter } from '../../../firmware/devices/pulse/driver.ts';
+import { DEVICE_VALUES } from '../../../protocols/memory.ts';
 import { decodeChannels, entitiesOf } from '../../../tools/network/entities.ts';
 import { parseNetwork } from '../../../tools/network/load.ts';
 import { packageRoot } from '../../../tools/package-root.ts';
@@ -176,9 +177,16 @@ describeOnEspruino('espruino engine', () => suite('espruino'));
 
 it('a count carries into its high channel', () => {
   let onChange;
-  const pins = { mode() {}, watch: (_pin, _debounceMs, handler) => (onChange = handler) };
-  const counter = createPulseCounter({ pins }, { pin: RAIN_PIN });
-  for (let edge = 0; edge < 2 * 70_001; edge++) onChange(edge % 2 === 1);
+  const pins = { mode() {}, read: () => true, watch: (_pin, _debounceMs, handler) => (onChange = handler) };
+  const context = { memory: { values: { [DEVICE_VALUES]: {} } }, settings: {} };
+  const clock = { now: () => 0, after() {} };
+  const counter = createPulseCounter(
+    { pins, clock },
+    { pin: RAIN_PIN, tag: 1, debounceMs: 10 },
+    undefined,
+    context,
+  );
+  for (let edge = 0; edge < 2 * 70_001; edge++) onChange(edge % 2 === 1, 20 * (edge + 1));
   expect(counter.read()).toEqual([2, 4465]);
   expect(decodeChannels(entities(BOILER), 4, counter.read())[0][1]).toBe(17_500.25);
 });

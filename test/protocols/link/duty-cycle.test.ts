@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { createDutyCycle } from '../../../protocols/link/duty-cycle.ts';
+import { QUICK_BOOTS } from '../../../protocols/memory.ts';
 import { HOUR, MINUTE } from '../../support/mesh.ts';
 
 const BUDGET_MS = 36_000;
@@ -14,6 +15,7 @@ test('no hour exceeds the budget, and nothing is refused for airtime over 62 min
   const property = fc.property(attempts, (steps) => {
     const dutyCycle = createDutyCycle({
       settings: { airtimePerHourMs: BUDGET_MS },
+      memory: { values: { [QUICK_BOOTS]: 0 } },
       keep() {},
       keepTables() {},
     });

@@ -28,7 +28,7 @@ describe('on the way up', () => {
     expect([second.supplyMillivolts, fourth.supplyMillivolts]).toEqual([3502, 3504]);
     expect(second.values).toEqual([0]);
     expect(fourth.values[0]).toBeGreaterThan(0);
-    expect(sentBy(mesh, 4, 'record')[0].bytes).toHaveLength(25);
+    expect(sentBy(mesh, 4, 'record').at(-1).bytes).toHaveLength(25);
   });
 
   test.each([

@@ -53,6 +53,8 @@ describe('a command for a sleeping node', () => {
       }),
     });
     runUntilJustAsleep(mesh, 3);
+    // A child that was heard a moment ago is tried at once.
+    mesh.run(5 * SECOND);
     expect(announcements.splice(0)).not.toContain(true);
     const sentMs = mesh.simulation.nowMs;
     expect(pingPatiently(mesh, 3)).toEqual({ status: 'applied', relays: [2] });

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterEach, beforeEach, expect, it } from 'vitest';
 import { writeOutputFolder } from '../../../tools/build/output-folder.ts';
-import { checkStorageBudget } from '../../../tools/build/storage-size.ts';
+import { checkStorageBudget } from '../../../tools/build/storage-limit.ts';
 import { UserError } from '../../../tools/user-error.ts';
 
 let folder;

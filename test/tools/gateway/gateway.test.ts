@@ -71,6 +71,7 @@ test('refuses a folder that is in use, of other boards, newer or damaged', () =>
 test('after a restart a command is repeated under its id, and one without an id is not sent again', () => {
   const network = networkOf([HALL, { ...HALL, id: 3, name: 'loft' }]);
   const first = startGateway(network);
+  for (const node of [2, 3]) first.identify(node);
   void first.gateway.set(2, 'light', 'toggle');
   void first.gateway.set(3, 'light', 'toggle');
   first.send([COMMAND_TAKEN, commandsIn(first.take())[0][1], 77, 100]);
@@ -95,7 +96,7 @@ test.each([
   expect(startGateway().gateway.set(node, key, value)).rejects.toThrow(cause),
 );
 
-test('a silent node goes offline, unless it only wakes for its pin or the gateway was off', () => {
+test('a silent node goes offline, counting the time when the gateway was off only if it waits for its pin', () => {
   vi.useFakeTimers();
   const sleeper = { role: 'battery', reportEvery: '10m' };
   const network = networkOf([
@@ -114,8 +115,9 @@ test('a silent node goes offline, unless it only wakes for its pin or the gatewa
     vi.advanceTimersByTime(1000);
     return gateway.nodes().map(({ available }) => available);
   };
-  expect(availableAfter(35 * MINUTE)).toEqual([true, true, true]);
-  expect(availableAfter(30 * MINUTE)).toEqual([true, false, true]);
+  expect(availableAfter(29 * MINUTE)).toEqual([true, true, true]);
+  expect(availableAfter(3 * MINUTE)).toEqual([true, false, true]);
+  expect(availableAfter(30 * MINUTE)).toEqual([true, false, false]);
 });
 
 test('buckets the history without failed readings, and deletes what is too old', () => {

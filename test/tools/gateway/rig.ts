@@ -1,6 +1,9 @@
 import { onTestFinished } from 'vitest';
 import { FROM_NODE } from '../../../firmware/host-bodies.ts';
 import { decodeLine, encodeLine } from '../../../firmware/serial-line.ts';
+import { encodeIdentity } from '../../../protocols/delivery/note.ts';
+import { encodeRecord, NOTE_PART } from '../../../protocols/delivery/record.ts';
+import { nodeSettings } from '../../../tools/build/settings-files.ts';
 import { checksum } from '../../../tools/checksum.ts';
 import { Gateway } from '../../../tools/gateway/gateway.ts';
 import { HostLink } from '../../../tools/host-link/host-link.ts';
@@ -65,6 +68,23 @@ export function startGateway(network = networkOf([HALL]), dataDir = scratchFolde
         Math.min(number, 255),
         ...words.flatMap((word) => [(word >> 8) & 255, word & 255]),
       ]),
+    /** As a node does when it starts, before its record 0. By default it runs what the file builds. */
+    identify(
+      node,
+      { layout, program } = nodeSettings(
+        network,
+        network.nodes.find(({ id }) => id === node),
+        [],
+      ),
+    ) {
+      return rig.send([
+        FROM_NODE,
+        node,
+        0,
+        0,
+        ...encodeRecord(0, NOTE_PART, 1, 0xffff, 0, encodeIdentity(layout, program, 1)),
+      ]);
+    },
     /** Acknowledges, and returns, all that the host has to say. */
     take() {
       const bodies = [];

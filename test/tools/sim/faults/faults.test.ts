@@ -104,7 +104,14 @@ async function trace(engine) {
 
 test('events and the results of commands are in the trace and the report', async () => {
   const { report, records } = await trace('mock');
-  expect(report.commands).toEqual({ sent: 2, applied: 1, refused: 0, unconfirmed: 1, notSent: 0 });
+  expect(report.commands).toEqual({
+    sent: 2,
+    applied: 1,
+    refused: 0,
+    unconfirmed: 1,
+    notSent: 0,
+    replaced: 0,
+  });
   expect(records.filter(({ type }) => type === 'event')).toHaveLength(EVERYTHING.length);
   expect(records.find(({ type }) => type === 'command')).toMatchObject({
     node: 3,
