@@ -1,7 +1,23 @@
 import { type Bytes, remove } from '../protocols/bytes.ts';
-import { admit, CLOSED, createLedger, hasGap, receiptFor, refusalOf } from '../protocols/delivery/ledger.ts';
+import {
+  admit,
+  CLOSED,
+  createLedger,
+  DUPLICATE,
+  gapAt,
+  hasGap,
+  receiptFor,
+  refusalOf,
+} from '../protocols/delivery/ledger.ts';
 import { isRecord } from '../protocols/delivery/messages.ts';
-import { hasMoreBehind, RECORD_HEADER_BYTES, wantsReceipt } from '../protocols/delivery/record.ts';
+import { paceReceipts } from '../protocols/delivery/receipt-pace.ts';
+import {
+  hasMoreBehind,
+  NOTE_PART,
+  partOf,
+  RECORD_HEADER_BYTES,
+  wantsReceipt,
+} from '../protocols/delivery/record.ts';
 import type { MessageHandler } from '../protocols/router.ts';
 import type { Node } from './firmware.ts';
 import { startHealthReports } from './health.ts';
@@ -29,6 +45,7 @@ import { decodeLine, encodeLine } from './serial-line.ts';
 
 /** Past this, nodes' messages are left with the nodes. A result that is dropped is asked for again. */
 export const MAX_HELD_FOR_HOST = 12;
+const FRESH_MS = 10000;
 
 /**
  * Hands each record to the host once, and tells a node that it is safe only when the host has taken it.
@@ -39,6 +56,7 @@ export function runCoordinator(node: Node): MessageHandler {
   const clock = hal.clock;
   const rowOf = createLedger(node.settings.capacity);
   const idsInRouter: number[] = [];
+  const isWorthSending = paceReceipts(clock);
   let hasLedger = false;
 
   const channel = createChannel({
@@ -97,7 +115,14 @@ export function runCoordinator(node: Node): MessageHandler {
     const row = rowOf(source);
     if (!row) throw new Error('no room for node ' + source + ': flash the coordinator again');
     const lost = admit(row, record);
-    const isDue = !hasMoreBehind(record) && (wantsReceipt(record) || hasGap(row));
+    // A node that asks about a note, asks again or has only just asked may be staying awake for the answer.
+    const isChasing =
+      wantsReceipt(record) &&
+      (partOf(record) === NOTE_PART || clock.now() - bornAtMs < FRESH_MS || lost === DUPLICATE);
+    const isDue =
+      !hasMoreBehind(record) &&
+      (wantsReceipt(record) || hasGap(row)) &&
+      (isWorthSending(source, gapAt(row), bornAtMs) || isChasing);
     const receipt = lost === CLOSED ? refusalOf(row, record) : isDue && receiptFor(row);
     const sendReceipt = receipt ? () => node.router.send(source, receipt, clock.now()) : undefined;
     if (lost >= 0) handOver(source, record, bornAtMs, lost, sendReceipt);

@@ -43,7 +43,7 @@ export function manageSleep(node: Node): void {
   let briefTimers = 0;
   /** 0 while the node listens on purpose. */
   let busySinceMs = 0;
-  const awakeUntilMs = kept ? 0 : AWAKE_AT_START_MS;
+  node.awakeUntilMs = kept ? 0 : AWAKE_AT_START_MS;
   let checkTimer = 0;
 
   function checkIn(delayMs: number): void {
@@ -53,12 +53,13 @@ export function manageSleep(node: Node): void {
 
   function check(): void {
     snapshot.release();
-    const listenMs = Math.max(awakeUntilMs, node.listenUntilMs) - now();
+    const listenMs = Math.max(node.awakeUntilMs, node.listenUntilMs) - now();
     if (listenMs > 0) {
       hal.radio.listen();
       busySinceMs = 0;
       return checkIn(listenMs);
     }
+    if (busySinceMs) busySinceMs = Math.max(busySinceMs, node.progressAtMs);
     if (briefTimers && (!power || !busySinceMs || now() < busySinceMs + LONGEST_BUSY_MS)) return recheck();
 
     wakeAtMs = now() + LONGEST_SLEEP_MS;

@@ -1,5 +1,7 @@
 /** The nRF24L01+ carries no more, and every radio is held to it. */
 export const MAX_FRAME_BYTES = 32;
+/** A LoRa radio also carries these. Boards of release 0.1.0 do not take them. */
+export const LONG_FRAME_BYTES = 91;
 
 export interface LoraSettings {
   frequencyHz: number;

@@ -55,6 +55,10 @@ export interface Context {
   isBacklogged?: boolean;
   /** The node stays awake and listens until then. */
   listenUntilMs: number;
+  /** The same, after a start. */
+  awakeUntilMs: number;
+  /** When a packet last came or went. A node that is making progress may stay awake for as long as it takes. */
+  progressAtMs: number;
 }
 
 export function createContext(hal: Hal, settings: MeshSettings, memory: Memory): Context {
@@ -70,5 +74,7 @@ export function createContext(hal: Hal, settings: MeshSettings, memory: Memory):
     retain: () => undefined,
     alarm: hal.clock.after,
     listenUntilMs: 0,
+    awakeUntilMs: 0,
+    progressAtMs: 0,
   };
 }

@@ -12,6 +12,8 @@ export interface FrameInfo {
   counter: number;
   summary: string;
   reading?: { source: number; id: number };
+  /** The others in a batch. */
+  moreReadings?: { source: number; id: number }[];
   /** The records that a receipt asks `source` for. */
   missing?: { source: number; firstId: number; count: number };
   /** A packet on its way to the coordinator. */
@@ -19,6 +21,9 @@ export interface FrameInfo {
   /** The sender is asking for a route and has none. */
   routeless: boolean;
 }
+
+export const readingsIn = (info: FrameInfo): { source: number; id: number }[] =>
+  info.reading ? [info.reading, ...(info.moreReadings ?? [])] : [];
 
 export type Content = Pick<FrameInfo, 'summary'> & Partial<FrameInfo>;
 

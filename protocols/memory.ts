@@ -18,6 +18,7 @@ export const OUTBOX = 9;
 export const DEVICE_VALUES = 10;
 export const RECORD_END = 11;
 export const QUICK_BOOTS = 12;
+export const HAS_CHILDREN = 13;
 
 /** An outbox across a planned reboot: the time, its slots in Base64, its three sequence numbers, and their layout. */
 export type SavedOutbox = [nowMs: number, slots: string, sequences: number[], layout?: number];
@@ -54,6 +55,8 @@ type Values = [
   recordEnd: number,
   /** Starts since the node last ran for long. */
   quickBoots: number,
+  /** 1 on a sleeping relay that others count on meeting. */
+  hasChildren: number,
 ];
 
 /** What a node remembers through a power cut. */
@@ -68,7 +71,7 @@ export interface Memory {
  */
 export function openMemory(hal: Hal): Memory {
   const checksum = hal.system.checksum;
-  let values: Values = [MEMORY_VERSION, 0, 0, 0, 0, 0, 0, 0, {}, 0, {}, 0, 0];
+  let values: Values = [MEMORY_VERSION, 0, 0, 0, 0, 0, 0, 0, {}, 0, {}, 0, 0, 0];
 
   for (let copy = 0; copy < 2; copy++) {
     const saved = fromCheckedText(checksum, hal.storage.read(MEMORY_FILE + copy) || '') as Values | undefined;

@@ -15,6 +15,8 @@ export interface Router {
    * `onLeft` is called once it has left this node or was given up. False, and no call, means a full queue.
    */
   send(destination: number, message: Bytes, bornAtMs: number, onLeft?: () => void): boolean;
+  /** How many records it can send in one frame, if more than one. */
+  recordsAtOnce?: number;
   /** The neighbour that leads to the coordinator, or 0. */
   nextHop(): number;
   /** This node will send commands to that one, so a direct link to it is worth knowing. */

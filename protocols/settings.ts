@@ -13,6 +13,8 @@ export interface MeshSettings {
   /** Time on air allowed in any sliding hour. */
   airtimePerHourMs: number;
   maxNeighbours: number;
+  /** The longest payload for a neighbour that takes batches. */
+  batchBytes: number;
   sleeps: boolean;
   /** It has an output, contact or meter, which a start may have changed and which it reports at once. */
   holdsState: boolean;
@@ -20,8 +22,8 @@ export interface MeshSettings {
   layout: number;
   /** The flash lasts if what changes all the time is saved no more often than this. */
   saveEveryMs: number;
-  /** For a node that sleeps, how long it must listen to overhear any sleeping neighbour. Otherwise 0. */
-  searchMs: number;
+  /** For a node that sleeps, how long it must listen to overhear any sleeping neighbour. */
+  searchMs?: number;
   /** The longest report interval in the network: how long SHR may go without hearing of a node. */
   trafficEveryMs?: number;
   /** Whether this node announces a route to itself, and how many nodes do. */

@@ -1,5 +1,11 @@
+import {
+  type FrameHandler,
+  LONG_FRAME_BYTES,
+  MAX_FRAME_BYTES,
+  type Radio,
+  type RadioSettings,
+} from '../radio.ts';
 import { airtimeMicros, isNrf24 } from '../radios/airtime.ts';
-import { MAX_FRAME_BYTES, type FrameHandler, type Radio, type RadioSettings } from '../radio.ts';
 import type { Cancel, Reception, VirtualBoard } from './virtual-board.ts';
 
 const NRF24 = { fifoFrames: 3, carrierDbm: -64 };
@@ -69,8 +75,9 @@ export function createMockRadio(
     send(frame, listenFirst, done) {
       if (!onFrame) throw new Error('The radio was told to send before it was started.');
       if (sending) throw new Error('The radio was told to send before its last frame was done.');
-      if (frame.length === 0 || frame.length > MAX_FRAME_BYTES) {
-        throw new RangeError(`A frame has 1 to ${MAX_FRAME_BYTES} bytes, not ${frame.length}.`);
+      const mostBytes = isNrf24(settings) ? MAX_FRAME_BYTES : LONG_FRAME_BYTES;
+      if (frame.length === 0 || frame.length > mostBytes) {
+        throw new RangeError(`A frame has 1 to ${mostBytes} bytes, not ${frame.length}.`);
       }
       const isBusy = nrf24 ? transceiver.channelPowerDbm() > NRF24.carrierDbm : transceiver.isReceiving();
       if (listenFirst && (waiting.length > 0 || isBusy)) return done(false);

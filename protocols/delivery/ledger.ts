@@ -67,6 +67,9 @@ export function admit(row: LedgerRow, record: Bytes): number {
   return lost;
 }
 
+/** 0 if it has none. */
+export const gapAt = (row: LedgerRow): number => (hasGap(row) ? row[NEXT] : 0);
+
 export const hasGap = (row: LedgerRow): boolean => row[NEXT] !== row[END];
 
 /** For the host: where a stream ended, and how many of its records never came. Undefined for a blank row. */

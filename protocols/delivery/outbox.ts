@@ -23,6 +23,7 @@ import { encodeRecord, epochOf, MORE_FOLLOW, NOTE_PART, sequenceOf, WANTS_RECEIP
 const RECORDS_PER_RECEIPT = 32;
 /** Not every record asks, because a sleeping node's receipt is a wake or more on its way. */
 const ASK_ONE_IN = 3;
+const LONG_BACKLOG = 8;
 /** With no later record to reveal a gap, the last one is sent again after this long. */
 const QUIET_MS = 1500000;
 // A slot: the time in seconds (4), the body's length, the part, the body (8), and padding to a whole word.
@@ -69,8 +70,9 @@ export function createOutbox(context: Context, link: Link, router: Router, capac
   let end = oldest;
   let resend = 0;
   let resendEnd = 0;
-  /** The record that the router has not yet passed on, or -1. */
-  let inRouter = -1;
+  /** The records that the router has not yet passed on, and what `unsent` was before them. */
+  let inRouter = 0;
+  let unsentBefore = 0;
   let restUntilMs = 0;
   let timer = 0;
 
@@ -106,7 +108,7 @@ export function createOutbox(context: Context, link: Link, router: Router, capac
     timer = clock.after(delayMs, next);
   }
 
-  function send(sequence: number, flags: number): void {
+  function offer(sequence: number, flags: number, done?: () => void): boolean {
     const at = offsetOf(sequence);
     const body = slots.subarray(at + BODY_IN_SLOT, at + BODY_IN_SLOT + slots[at + LENGTH_IN_SLOT]);
     const record = encodeRecord(
@@ -117,14 +119,18 @@ export function createOutbox(context: Context, link: Link, router: Router, capac
       sequence - oldest,
       body,
     );
-    inRouter = sequence;
-    if (router.send(context.settings.coordinator, record, seconds[at / WORD_BYTES] * 1000, onLeft)) return;
-    unsent = Math.min(unsent, sequence);
-    onLeft();
+    return router.send(context.settings.coordinator, record, seconds[at / WORD_BYTES] * 1000, done);
+  }
+
+  function send(sequence: number, flags: number): boolean {
+    if (!inRouter++) unsentBefore = unsent;
+    const isTaken = offer(sequence, flags, onLeft);
+    if (!isTaken) onLeft();
+    return isTaken;
   }
 
   function ask(): void {
-    if (inRouter < 0 && oldest < end && !context.isBacklogged) send(end - 1, WANTS_RECEIPT);
+    if (!inRouter && oldest < end && !context.isBacklogged) send(end - 1, WANTS_RECEIPT);
   }
 
   function rest(delayMs: number): void {
@@ -132,26 +138,32 @@ export function createOutbox(context: Context, link: Link, router: Router, capac
   }
 
   function onLeft(): void {
-    inRouter = -1;
+    if (--inRouter) return;
     // A backlog must leave the relays time to pass each record on.
     rest(link.exchangeMs() * (1 + hal.random.below(context.settings.sleeps ? 2 : 5)));
     sendNext();
   }
 
   function sendNext(): void {
-    if (inRouter >= 0) return;
+    if (inRouter) return;
     unsent = Math.max(unsent, oldest);
     resend = Math.max(resend, oldest);
-    const waiting = end - unsent + Math.max(0, resendEnd - resend);
+    let waiting = end - unsent + Math.max(0, resendEnd - resend);
     context.isBacklogged = waiting > 0;
     const isDue = outbox.isEager || (end - oldest >= RECORDS_PER_RECEIPT && !hal.random.below(ASK_ONE_IN));
     if (!waiting) after(QUIET_MS, ask);
     else if (clock.now() < restUntilMs) after(restUntilMs - clock.now(), sendNext);
-    else send(unsent < end ? unsent++ : resend++, waiting > 1 ? MORE_FOLLOW : isDue ? WANTS_RECEIPT : 0);
+    else
+      for (let room = router.recordsAtOnce || 1; room && waiting; room--) {
+        const isNew = unsent < end;
+        if (!send(isNew ? unsent : resend, --waiting ? MORE_FOLLOW : isDue ? WANTS_RECEIPT : 0)) break;
+        if (isNew) unsent++;
+        else resend++;
+      }
   }
 
   /** The router's queue does not outlive RAM, so a new record that is still in it counts as unsent. */
-  const firstUnsent = (): number => (inRouter === unsent - 1 ? inRouter : unsent);
+  const firstUnsent = (): number => (inRouter ? Math.min(unsent, unsentBefore) : unsent);
 
   // Records of another layout would be read under the wrong names.
   const preserved = saved[OUTBOX] && saved[OUTBOX][SAVED_LAYOUT] === context.settings.layout && saved[OUTBOX];
@@ -203,6 +215,9 @@ export function createOutbox(context: Context, link: Link, router: Router, capac
         saveAtMs = nowMs + context.settings.saveEveryMs;
         clock.after(0, saveEnd);
       }
+      // A copy passes a backlog. It shows a gap, so it says that more follow, and gets no receipt.
+      if (part === NOTE_PART && body[0] === EVENT && end - unsent > LONG_BACKLOG && router.nextHop())
+        offer(end - 1, MORE_FOLLOW);
       if (part === NOTE_PART && outbox.onNote) outbox.onNote();
       // Not from here, so that the records of one moment go as a batch, and behind the command that they set off.
       after(0, sendNext);

@@ -1,5 +1,6 @@
 // A record, from a node to the coordinator: flags and part, epoch, sequence number (2), older records still held, body.
 import { type Bytes, join, readInt16, readUint16 } from '../bytes.ts';
+import { isRecord } from './messages.ts';
 
 export const WANTS_RECEIPT = 0x10;
 export const MORE_FOLLOW = 0x08;
@@ -38,6 +39,7 @@ export function encodeValues(values: number[]): number[] {
 export const wantsReceipt = (record: Bytes): number => record[0] & WANTS_RECEIPT;
 export const hasMoreBehind = (record: Bytes): number => record[0] & MORE_FOLLOW;
 export const partOf = (record: Bytes): number => record[0] & PART_MASK;
+export const isReading = (message: Bytes): boolean => isRecord(message) && partOf(message) !== NOTE_PART;
 export const markedPart = (part: number): number => (part < UNMARKED_PART ? part + MARK : part);
 /** For a reading. */
 export const readingPartOf = (record: Bytes): number => partOf(record) % MARK;

@@ -5,6 +5,10 @@ const MINUTE_MS = 60000;
 /** An hour, the minute under way, and one more for a frame that ran past the end of its minute. */
 const BUCKETS = 62;
 const HOUR_MS = 3600000;
+/** One part in this many of the budget is kept for what someone is waiting for. */
+const RESERVE_PARTS = 6;
+/** A backlog that spent the hour's budget at once would leave the node silent for the rest of it. */
+const MINUTES_IN_HAND = 16;
 const BOOTS_WITH_FULL_BUDGET = 2;
 const BOOTS_WITHOUT_WAIT = 4;
 const FIRST_WAIT_MS = 5000;
@@ -12,6 +16,8 @@ const LONGEST_WAIT_MS = 120000;
 
 export interface DutyCycle {
   allows(airtimeMs: number, nowMs: number): boolean;
+  /** Whether the reserve is untouched, and this minute has had no more than its share of the rest. */
+  hasSpare(nowMs: number): boolean;
   /** Books a frame in the minute of the last `allows`. */
   spend(airtimeMs: number): void;
 }
@@ -33,13 +39,21 @@ export function createDutyCycle(context: Context): DutyCycle {
       ? Math.min(FIRST_WAIT_MS << (quickBoots - BOOTS_WITHOUT_WAIT), LONGEST_WAIT_MS)
       : 0;
 
+  function leftAt(nowMs: number): number {
+    while (nowMs >= (minute + 1) * MINUTE_MS) {
+      minute = Math.max(minute, Math.floor(nowMs / MINUTE_MS) - BUCKETS);
+      leftMs += spentByMinute[++minute % BUCKETS];
+      spentByMinute[minute % BUCKETS] = 0;
+    }
+    return leftMs;
+  }
+
   return {
+    hasSpare: (nowMs) =>
+      leftAt(nowMs) - context.settings.airtimePerHourMs / RESERVE_PARTS >
+      MINUTES_IN_HAND * spentByMinute[minute % BUCKETS],
     allows(airtimeMs, nowMs) {
-      while (nowMs >= (minute + 1) * MINUTE_MS) {
-        minute = Math.max(minute, Math.floor(nowMs / MINUTE_MS) - BUCKETS);
-        leftMs += spentByMinute[++minute % BUCKETS];
-        spentByMinute[minute % BUCKETS] = 0;
-      }
+      leftAt(nowMs);
       if (nowMs >= earnedAtMs) return airtimeMs <= leftMs;
       return (
         nowMs >= waitMs &&

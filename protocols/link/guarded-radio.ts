@@ -10,6 +10,7 @@ const UNUSUAL_UNANSWERED = 16;
 export interface GuardedRadio {
   start(): void;
   isSending(): boolean;
+  hasAirtimeToSpare(): boolean;
   /**
    * As `Radio.send`, but not before `earliestMs`, and `done` always comes. False, and no call, when the duty
    * cycle is used up.
@@ -68,6 +69,7 @@ export function guardRadio(context: Context, onFrame: (frame: Uint8Array) => voi
   return {
     start,
     isSending: () => !!pending,
+    hasAirtimeToSpare: () => dutyCycle.hasSpare(clock.now()),
     send(frame, listenFirst, done, earliestMs) {
       const nowMs = clock.now();
       airtimeMs = radio.airtimeMs(frame.length);

@@ -36,15 +36,15 @@ const DRIFT_PER_TICK_MS = COUNTER_TICK_MS / 20;
 
 /** The router above the link. `slot` is the sender's in the neighbour table. */
 export interface LinkClient {
-  /** An authentic payload, never seen before. */
-  onPayload(slot: number, payload: Uint8Array): void;
+  /** An authentic payload, never taken before. True says that the acknowledgement refused it, so a retry is new again. */
+  onPayload(slot: number, payload: Uint8Array): boolean | void;
   /**
    * An authentic payload that may be a replay, because the sender's counter is unknown. It is neither
    * accepted nor acknowledged. `challenge` the sender if it matters, and its next frames will be.
    */
   onStranger(id: number, payload: Uint8Array): void;
-  /** What rides on the acknowledgement that is about to go out. Asked before `onPayload`. */
-  ackPayload(to: number, answered: Uint8Array): Bytes;
+  /** What rides on the acknowledgement that is about to go out. Asked before `onPayload`, which a repeat does not reach. */
+  ackPayload(to: number, answered: Uint8Array, isRepeat: boolean): Bytes;
   /** Called before the frame's `done`. */
   onAck(slot: number, payload: Uint8Array): void;
   /** One that is not `isFresh` is from a stranger, and may be a replay. */
@@ -68,6 +68,8 @@ export interface Link {
   /** Takes a frame out of the queue, unless it has gone already. */
   withdraw(frame: Outgoing): void;
   challenge(id: number): void;
+  /** Whether readings may go. The last of the duty cycle is kept for what someone is waiting for. */
+  hasAirtimeToSpare(): boolean;
   /** How long a frame and its acknowledgement occupy the channel: the unit of routers' timings. */
   exchangeMs(): number;
   /** A number that this node id never gives twice, each greater than the last. */
@@ -163,11 +165,11 @@ export function createLink(context: Context): Link {
     // The prober will refuse counters below that of this answer, so a frame sealed for it earlier needs a new one.
     if (isProbe) queue.renewFor(from, Infinity);
     if (frameCounter === highest) listeningAtMs += REPEAT_HOLD_MS;
-    if (frame[TO] === id) reply(ACK, from, client.ackPayload(from, payload), frame);
+    if (frame[TO] === id) reply(ACK, from, client.ackPayload(from, payload, frameCounter === highest), frame);
     if (!highest || frameCounter === highest) return;
     accept(slot, frameCounter);
     neighbours.heardAtMs[slot] = clock.now();
-    if (!isProbe) client.onPayload(slot, payload);
+    if (!isProbe && client.onPayload(slot, payload) === true) neighbours.counters[slot]--;
   }
 
   function authenticate(frame: Uint8Array, kind: number): Uint8Array | undefined {
@@ -175,7 +177,8 @@ export function createLink(context: Context): Link {
     const answered = kind === ACK ? queue.awaitedFrom(from) : undefined;
     const isPossible =
       frame.length >= HEADER_BYTES + TAG_BYTES &&
-      frame.length <= MAX_FRAME_BYTES &&
+      frame.length <=
+        (kind === PAYLOAD ? HEADER_BYTES + context.settings.batchBytes + TAG_BYTES : MAX_FRAME_BYTES) &&
       isNodeId(from) &&
       from !== id &&
       (answered || kind !== ACK);
@@ -218,6 +221,7 @@ export function createLink(context: Context): Link {
     challenge(to) {
       if (!queue.isProbing(to)) queue.add({ to, attempts: 2 });
     },
+    hasAirtimeToSpare: radio.hasAirtimeToSpare,
     exchangeMs: queue.exchangeMs,
     nextCounter: counter.next,
   };

@@ -1,4 +1,5 @@
 import type { Context } from '../context.ts';
+import { COORDINATOR } from '../settings.ts';
 
 export const UNMEASURED = 0;
 export const POOR = 1;
@@ -9,8 +10,11 @@ const ACKS_TO_MEASURE = 4;
 /** As a mask it leaves a slot alone, and turns -1 into itself. */
 const BEYOND_ANY_TABLE = 255;
 const SMOOTHING = 8;
-const USABLE_UP_TO_TRANSMISSIONS = 2.5;
+export const USABLE_UP_TO_TRANSMISSIONS = 2.5;
 const POOR_ABOVE_TRANSMISSIONS = 4;
+/** The estimate of a worse link is too rough to say when it is gone. */
+const ROUGH_ABOVE_TRANSMISSIONS = 8;
+const MOST_MISSES = 250;
 
 /**
  * The one neighbour table, a column per field and a slot per neighbour: typed arrays cost Espruino a
@@ -100,9 +104,14 @@ export function createNeighbours(context: Context): Neighbours {
       if (acks[slot] >= ACKS_TO_MEASURE) grades[slot] = estimate > limit ? POOR : USABLE;
     },
     missed(slot) {
-      // A run this long has a chance of about 1 % or less on a link that is as good as its estimate.
+      // A run this long has a chance of about 1 in 3,000 or less on a link that is as good as its estimate.
       if (misses[slot] < 255) misses[slot]++;
-      if (misses[slot] > Math.min(3 + 4 * transmissions[slot], 99)) acks[slot] = grades[slot] = UNMEASURED;
+      // A node without a next hop cannot afford to start its measurement again.
+      const isLastHope =
+        transmissions[slot] > ROUGH_ABOVE_TRANSMISSIONS ||
+        (!table.pinned && !grades[slot] && context.settings.supply !== COORDINATOR);
+      if (misses[slot] > (isLastHope ? MOST_MISSES : 8 * transmissions[slot] - 1))
+        acks[slot] = grades[slot] = UNMEASURED;
     },
   };
   return table;

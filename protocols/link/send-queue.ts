@@ -85,6 +85,8 @@ export function createSendQueue(
   /** For all neighbours together. Learnt, because boards differ widely in how fast they interpret. */
   let ackDelayMs = kept ? kept.ackDelayMs : guessMs;
 
+  const isLong = (): boolean => !!sealed && sealed.length > MAX_FRAME_BYTES;
+
   function wait(delayMs: number, next: () => void): void {
     clock.cancel(timer);
     timer = clock.after(delayMs, () => {
@@ -136,7 +138,11 @@ export function createSendQueue(
     sentAtMs = clock.now();
     const knownMs = ackDelaysMs[neighbours.slotOf(frame.to)] || 0;
     const dueMs = Math.max(ackDelayMs, knownMs);
-    wait(Math.max(dueMs + (dueMs >> 1), knownMs ? 0 : frameMs + SLOWEST_ANSWER_MS), onTimeout);
+    // A long frame takes longer to check.
+    wait(
+      Math.max(dueMs + (dueMs >> (isLong() ? 0 : 1)), knownMs ? 0 : frameMs + SLOWEST_ANSWER_MS),
+      onTimeout,
+    );
   }
 
   function resume(): void {
@@ -170,6 +176,7 @@ export function createSendQueue(
     isProbing: (id) => queue.some((frame) => frame.to === id && !frame.payload),
     awaitedFrom: (id) => (attempts && queue[0].to === id ? sealed : undefined),
     acknowledged(slot) {
+      if (isLong()) return finish(true);
       const tookMs = Math.min(clock.now() - sentAtMs, 4 * ackDelayMs);
       const knownMs = ackDelaysMs[slot];
       // A timer keeps a fast node awake until a slow one that overheard its frame has had time to call.

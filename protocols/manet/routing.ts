@@ -1,5 +1,6 @@
 import { MAX_FRAME_BYTES } from '../../hal/radio.ts';
 import type { Context } from '../context.ts';
+import { COUNTERS_PER_SECOND } from '../link/frame-counter.ts';
 import { BROADCAST } from '../link/frame.ts';
 import type { Link } from '../link/link.ts';
 import { POOR } from '../link/neighbours.ts';
@@ -43,6 +44,12 @@ export function createRouting(context: Context, link: Link, countNeighbours: () 
   const everyMs = roundMs(context);
   const lifetimeMs = ROUNDS_TO_EXPIRE * everyMs;
   const administration = createAdministration(clock, context.settings.coordinator);
+
+  /** Flashing moves a counter on to the date, which in 24 bits can look like a step back. No late copy is that far behind. */
+  function newerBy(counter: number, known: number): number {
+    const ahead = countersAhead(counter, known);
+    return ahead < -(lifetimeMs / 1000) * COUNTERS_PER_SECOND ? 1 : ahead;
+  }
 
   function indicate(destination: number, counter: number, hopCount: number): void {
     const payload = routeMessage(ROUTE_INDICATION, destination, counter).concat([
@@ -100,14 +107,14 @@ export function createRouting(context: Context, link: Link, countNeighbours: () 
       let route = administration.find(destination);
       // A removed route's counter is forgotten in time, because a replaced board's may be anything.
       const isKnown = route && (route.relayer || clock.now() - route.changedAtMs < lifetimeMs);
-      const ahead = isKnown ? countersAhead(counter, route!.counter) : 1;
+      const ahead = isKnown ? newerBy(counter, route!.counter) : 1;
       if (!route || !route.relayer) {
         // Rule 3.
         route = ahead > 0 ? administration.addRoute(destination, relayer, hopCount, counter) : undefined;
         if (!route) return;
       } else if (
         relayer === route.relayer
-          ? countersAhead(counter, route.relayersCounter) > 0
+          ? newerBy(counter, route.relayersCounter) > 0
           : ahead >= 0 && isBetter(route, isPoor, hopCount, numNeighbors)
       ) {
         route.relayer = relayer;

@@ -6,6 +6,7 @@ import type { MessageHandler, Router } from '../router.ts';
 import { createForwarding } from './forwarding.ts';
 import { createNotices } from './notices.ts';
 import { MSG_INIT_BRDCST, PATH_AT, ROUND_AT, WANTED_AT } from './packets.ts';
+import { createShortener } from './short-acks.ts';
 import { createSpecialReply } from './special-reply.ts';
 import { roundIntervalMs } from './timing.ts';
 
@@ -53,16 +54,9 @@ export function createPsrCoordinator(context: Context, link: Link, onMessage: Me
     context,
     link,
     {
-      isCoordinator: true,
-      isSleeper: false,
-      createNotices,
-      canRelay: () => true,
       nextHop: nothing,
       advert: ownAdvert,
-      onAdvert: (slot, heard) => answer(link.neighbours.ids[slot], heard),
-      onStrangersAdvert: answer,
-      onChild: nothing,
-      onFailure: nothing,
+      onAdvert: answer,
       seek(id) {
         const isBeingSought = advert[WANTED_AT] === id && clock.now() < earliestMs;
         if (isBeingSought || wanted.includes(id) || wanted.length >= MAX_WANTED) return;
@@ -71,6 +65,7 @@ export function createPsrCoordinator(context: Context, link: Link, onMessage: Me
       },
     },
     onMessage,
+    { notices: createNotices, shortener: createShortener },
   );
 
   advert[ROUND_AT] = saved[ROUND];

@@ -4,6 +4,8 @@ import { AGE_BYTES } from '../link/age.ts';
 import {
   COST_PER_TRANSMISSION,
   DEST_AT,
+  isBatch,
+  LENGTH_MASK,
   MAX_COST,
   MESSAGE_AT,
   METRIC_AT,
@@ -31,7 +33,26 @@ function describeAdvert(advert: Uint8Array): Content {
   return { summary: `${name} round ${advert[ROUND_AT]} ${route}` };
 }
 
-export function describePsr(payload: Uint8Array): Content {
+function describeBatch(batch: Uint8Array, coordinator: number): Content {
+  const packets: Content[] = [];
+  for (let rest = batch; isBatch(rest);) {
+    const end = MESSAGE_AT + (rest[DEST_AT] & LENGTH_MASK);
+    const content = describeMessage(rest[SOURCE_AT], coordinator, rest.subarray(MESSAGE_AT, end));
+    packets.push({ ...content, summary: `${content.summary} ${rest[SOURCE_AT]}>${coordinator}` });
+    rest = rest.subarray(end + AGE_BYTES);
+  }
+  const [reading, ...moreReadings] = packets.flatMap((packet) => packet.reading ?? []);
+  return {
+    ...packets.find(({ category }) => category),
+    summary: packets.map(({ summary }) => summary).join(', '),
+    reading,
+    ...(moreReadings.length > 0 && { moreReadings }),
+    upward: true,
+  };
+}
+
+export function describePsr(payload: Uint8Array, coordinator: number): Content {
+  if (isBatch(payload)) return describeBatch(payload, coordinator);
   const type = payload[0] & PACKET_TYPE_MASK;
   if (type < MSG_SENSOR_VAL) return describeAdvert(withoutSchedule(payload));
   const source = payload[SOURCE_AT];

@@ -1,20 +1,25 @@
-import { type Bytes, join, remove } from '../bytes.ts';
+import { type Bytes, join } from '../bytes.ts';
 import type { Context } from '../context.ts';
-import { MORE_FOLLOW, NOTE_PART, WANTS_RECEIPT } from '../delivery/record.ts';
 import { AGE_BYTES, readAgeMs } from '../link/age.ts';
-import { BROADCAST } from '../link/frame.ts';
+import { BROADCAST, MAX_PAYLOAD_BYTES } from '../link/frame.ts';
 import type { Link } from '../link/link.ts';
-import type { MessageHandler } from '../router.ts';
+import type { MessageHandler, Router } from '../router.ts';
 import { traced } from '../trace.ts';
-import { createMailbox, type Packet } from './mailbox.ts';
-import { createNotices, type Notices } from './notices.ts';
+import { createDownlink, MAX_DOWNWARD } from './downlink.ts';
+import type { Packet } from './mailbox.ts';
+import type { createNotices, Notices } from './notices.ts';
 import {
   DEST_AT,
   goesDown,
+  HOLDS_MORE,
   HOP_LIMIT,
   HOPS_MASK,
+  IS_REPEAT,
   isAdvert,
+  isBatch,
+  isRoutine,
   isScene,
+  LENGTH_MASK,
   MAIL_WAITS,
   MESSAGE_AT,
   MSG_DOWNWARD,
@@ -24,346 +29,244 @@ import {
   QUEUE_FULL,
   SLEEPY,
   SOURCE_AT,
+  TAKES_BATCHES,
   typeOf,
 } from './packets.ts';
+import { MAX_UPWARD } from './queue.ts';
+import type { createShortener } from './short-acks.ts';
+import type { Tree } from './tree.ts';
+import type { createUplink, Uplink } from './uplink.ts';
 
-/** Others' packets are refused from this length on, which keeps the rest for the node's own. */
-const FULL_FOR_OTHERS = 6;
-/** Packets that wait to go up must not shut out those that go down. */
-const FULL_FOR_DOWNWARD = 8;
-export const MAX_PACKETS = 10;
-/** How often a neighbour with a full queue is offered a packet that is going down. */
-const MAX_REFUSALS = 4;
-const MOST_PAUSE_DOUBLINGS = 3;
-/** In exchanges. */
-const HURRIED_PAUSE = 6;
+/** The most packets that a batch has room for. */
+const LARGEST_BATCH = 6;
+/** Readings leave the rest of the queue to urgent packets and to the node's own. */
+const MOST_ROUTINE = MAX_UPWARD - 10;
+// In exchanges.
 /** A call goes twice, as a neighbour that had to challenge its sender can take only the second. */
 const CALL_REPEAT_AFTER = 3;
-/** A node's own packet for another soon tries a different way: someone is waiting for a light. */
-const HASTY_ATTEMPTS = 2;
+/** Packets for the coordinator stand back for this long for one that goes down. */
+const RIGHT_OF_WAY = 2;
+const MAIL_WAIT = 5;
+const COLLECTING = 5;
 
-/** What forwarding needs of routing. */
-export interface Routes {
-  isCoordinator: boolean;
-  isSleeper: boolean;
-  /** Whether this node's advert offers a route. */
-  canRelay(): boolean;
-  /** The next hop towards the coordinator, or 0 while packets must wait. */
-  nextHop(): number;
-  /** This node's advert, under the given first byte. Valid until the next call. */
-  advert(firstByte: number): Uint8Array;
-  onAdvert(slot: number, advert: Uint8Array): void;
-  onStrangersAdvert(id: number, advert: Uint8Array): void;
-  /** That neighbour sends its packets up through this node, so it is no way out. */
-  onChild(slot: number): void;
-  /** On a node that always listens. */
-  createNotices?: typeof createNotices;
-  /** The next hop has left a frame unacknowledged. */
-  onFailure(): void;
-  onOverheard?(id: number): void;
-  parentSleeps?(): boolean;
-  /** On a node that sleeps: whether its next hop is about to send it a packet. */
-  onMail?(isComing: boolean): void;
-  /** At the coordinator: the way down to `id` is unknown or broken. */
-  seek?(id: number): void;
-}
-
-interface HeldPacket {
-  base64: string;
-  bornAtMs: number;
+/** What only some roles pay for. */
+export interface Parts {
+  uplink?: typeof createUplink;
+  notices?: typeof createNotices;
+  shortener?: typeof createShortener;
 }
 
 export interface Forwarding {
-  send(destination: number, message: Bytes, bornAtMs: number, onLeft?: () => void): boolean;
-  /** Sends what was waiting for a route. */
-  resume(): void;
-  /** Cuts short a long pause for a next hop that was full. */
-  hurry(): void;
-  isIdle(): boolean;
-  /** By destination: the neighbour that leads down to it, or 0. */
-  childTowards: Uint8Array;
+  send: Router['send'];
+  /** Absent at the coordinator. */
+  uplink: Uplink | undefined;
+  /** On a node that always listens. */
   notices: Notices | undefined;
+  childTowards: Uint8Array;
+  /** Packets passed up for others, since someone last cleared it. */
+  relayed: number;
 }
 
 /**
- * Moves packets up the tree, and down along the paths that packets came up by. A node answers for a packet
- * on its way up until a neighbour with a route has taken it. One for another node turns round at the first that
- * knows the way, and is called out to all neighbours if there is no way up.
+ * Takes packets from the link and from this node, and gives each to the uplink, the downlink or this node. One from
+ * a node to another turns round at the first that knows the way, and is called out to all if there is no way up.
  */
 export function createForwarding(
   context: Context,
   link: Link,
-  routes: Routes,
+  tree: Tree,
   onMessage: MessageHandler,
+  parts: Parts,
 ): Forwarding {
   const clock = context.hal.clock;
-  const id = context.settings.id;
+  const settings = context.settings;
+  const id = settings.id;
   const neighbours = link.neighbours;
-  const childTowards = new Uint8Array(255);
-  const packets: Packet[] = [];
-  const coordinator = context.settings.coordinator;
-  const mailbox = createMailbox(context, link, childTowards);
-  const notices = routes.createNotices && routes.createNotices(context, link, childTowards, onMessage);
-  let busy = false;
-  let holdTimer = 0;
-  let holdUntilMs = 0;
-  let lastAck: Uint8Array;
 
-  const hasRoomFor = (payload: Uint8Array): boolean =>
-    packets.length < (goesDown(payload) ? FULL_FOR_DOWNWARD : FULL_FOR_OTHERS);
-
-  const isBetweenNodes = (payload: Uint8Array): boolean =>
-    payload[DEST_AT] !== coordinator &&
-    payload[SOURCE_AT] !== coordinator &&
-    typeOf(payload) !== MSG_UNREACHABLE;
-
-  function enqueue(payload: Uint8Array, bornAtMs: number, onLeft?: () => void): boolean {
-    const packet: Packet = { to: 0, payload, bornAtMs, refusals: 0, onLeft, done: onDone };
-    if (isBetweenNodes(payload)) {
-      if (childTowards[payload[DEST_AT]]) payload[0] |= MSG_DOWNWARD;
-      packet.isOwn = payload[SOURCE_AT] === id;
-      if (packet.isOwn) packet.attempts = HASTY_ATTEMPTS;
-    }
-    if (goesDown(payload) && mailbox.take(packet)) {
-      if (mailbox.mayBeAwake(childTowards[payload[DEST_AT]])) {
-        packet.attempts = 1;
-        bringForward(packet);
-        resume();
-      }
-      return true;
-    }
-    // Lost acknowledgements make copies at every hop, which would feed the congestion that lost them.
-    if (!onLeft && packets.some((held) => held.payload.join() === payload.join())) return true;
-    const hasRoom = packets.length < MAX_PACKETS;
-    if (!hasRoom) context.counters.drops++;
-    // A sleeper's own record leaves the queue at each sleep, and would never reach the front.
-    else if (packet.isOwn || (onLeft && routes.isSleeper)) bringForward(packet);
-    else packets.push(packet);
-    resume();
-    return hasRoom;
-  }
-
-  function bringForward(packet: Packet): void {
-    if (packets.length < MAX_PACKETS) packets.splice(busy ? 1 : 0, 0, packet);
-  }
-
-  function callOut(packet: Packet): void {
-    const call = { to: BROADCAST, isNotice: true, payload: packet.payload, bornAtMs: packet.bornAtMs };
-    if (packet.wasCalledOut) return;
-    packet.wasCalledOut = true;
+  function callOut(payload: Uint8Array, bornAtMs: number): void {
+    const call = { to: BROADCAST, isNotice: true, payload, bornAtMs };
     link.send(call);
     clock.after(CALL_REPEAT_AFTER * link.exchangeMs(), () => link.send(call));
   }
 
-  function giveUp(packet: Packet): void {
-    // Senders must not hear of it before `send` has returned.
-    if (packet.onLeft) clock.after(0, packet.onLeft);
-    packet.onLeft = undefined;
-    release(packet);
-  }
-
-  function release(packet: Packet): void {
-    remove(packets, packet);
-    if (packet.isMail) remove(mailbox.mail, packet);
-    if (packet.onLeft) packet.onLeft();
-  }
-
-  function loseWayDown(packet: Packet): void {
-    const destination = packet.payload[DEST_AT];
-    childTowards[destination] = 0;
+  function onLostWay(packet: Packet): void {
+    const payload = packet.payload;
+    if (!uplink) tree.seek!(payload[DEST_AT]);
     // A shortcut has failed, and the tree may still lead there.
-    if (packet.isOwn) packet.payload[0] = MSG_SENSOR_VAL;
-    else {
-      context.counters.drops++;
-      giveUp(packet);
-      if (routes.isCoordinator) routes.seek!(destination);
-      else enqueue(new Uint8Array([MSG_UNREACHABLE, id, destination]), clock.now());
+    if (uplink && payload[SOURCE_AT] === id) payload[0] = MSG_SENSOR_VAL;
+    else context.counters.drops++;
+    if (!uplink) return;
+    uplink.add(
+      goesDown(payload) ? new Uint8Array([MSG_UNREACHABLE, id, payload[DEST_AT]]) : payload,
+      packet.bornAtMs,
+    );
+    uplink.resume();
+  }
+
+  const downlink = createDownlink(context, link, onLostWay);
+  const childTowards = downlink.childTowards;
+  const mailbox = downlink.mailbox;
+  const uplink = parts.uplink && parts.uplink(context, link, tree, callOut);
+  const notices = parts.notices && parts.notices(context, link, childTowards, onMessage);
+  const shorten = parts.shortener && parts.shortener(context, link);
+  /** By slot: a checksum of the last packet taken from that neighbour. */
+  const lastTaken = new Uint32Array(neighbours.ids.length);
+  let isTaken = false;
+  let mailTimer = 0;
+
+  function pass(packet: Uint8Array, bornAtMs: number, onLeft?: () => void): boolean {
+    const turnsRound =
+      packet[DEST_AT] !== settings.coordinator &&
+      childTowards[packet[DEST_AT]] &&
+      typeOf(packet) === MSG_SENSOR_VAL;
+    if (uplink && !turnsRound && !goesDown(packet)) return uplink.add(packet, bornAtMs, onLeft);
+    packet[0] |= MSG_DOWNWARD;
+    if (uplink && uplink.queue.count && !context.meetsRelay) uplink.pause(RIGHT_OF_WAY);
+    return downlink.add(packet, bornAtMs, onLeft);
+  }
+
+  /** Keeps a sleeping node awake for a packet that is about to come down. */
+  function awaitMail(isComing: number): void {
+    clock.cancel(mailTimer);
+    if (isComing && settings.sleeps) mailTimer = clock.after(MAIL_WAIT * link.exchangeMs(), () => {});
+  }
+
+  /** An answer goes to `wayBack`, or with 0 up the tree. */
+  function deliver(packet: Uint8Array, bornAtMs: number, wayBack: number): void {
+    if (packet.length <= MESSAGE_AT) return;
+    childTowards[packet[SOURCE_AT]] = wayBack;
+    onMessage(packet[SOURCE_AT], packet.subarray(MESSAGE_AT), bornAtMs);
+  }
+
+  function take(from: number, aged: Uint8Array): void {
+    const packet = aged.subarray(0, -AGE_BYTES);
+    const bornAtMs = clock.now() - readAgeMs(aged);
+    if (aged.length > MAX_PAYLOAD_BYTES) return void context.counters.rejected++;
+    const isReport = typeOf(packet) === MSG_UNREACHABLE;
+    if (!goesDown(packet)) childTowards[packet[SOURCE_AT]] = from;
+    if (isReport && childTowards[packet[DEST_AT]] === from) childTowards[packet[DEST_AT]] = 0;
+    if (isReport && !uplink) return tree.seek!(packet[DEST_AT]);
+    if (!isReport && packet[DEST_AT] === id)
+      return deliver(packet, bornAtMs, !goesDown(packet) || from === packet[SOURCE_AT] ? from : 0);
+    // The way down is counted afresh.
+    if (!uplink) packet[0] = MSG_DOWNWARD;
+    forwarding.relayed++;
+    if ((++packet[0] & HOPS_MASK) >= HOP_LIMIT) context.counters.drops++;
+    else pass(traced(packet, MESSAGE_AT, id), bornAtMs);
+  }
+
+  const firstOf = (payload: Uint8Array): Uint8Array =>
+    isBatch(payload)
+      ? payload.subarray(0, MESSAGE_AT + (payload[DEST_AT] & LENGTH_MASK) + AGE_BYTES)
+      : payload;
+
+  function takeBatch(from: number, batch: Uint8Array): void {
+    while (isBatch(batch)) {
+      const aged = firstOf(batch);
+      batch = batch.subarray(aged.length);
+      aged[0] = MSG_SENSOR_VAL | (aged[0] & HOPS_MASK);
+      aged[DEST_AT] = settings.coordinator;
+      take(from, aged);
     }
-    resume();
   }
-
-  function pause(refusals: number): void {
-    holdFor((2 + context.hal.random.below(8)) << Math.min(refusals, MOST_PAUSE_DOUBLINGS));
-  }
-
-  function holdFor(exchanges: number): void {
-    busy = true;
-    holdUntilMs = clock.now() + link.exchangeMs() * exchanges;
-    clock.cancel(holdTimer);
-    holdTimer = clock.after(link.exchangeMs() * exchanges, () => {
-      busy = false;
-      resume();
-    });
-  }
-
-  function onDone(acknowledged: boolean): void {
-    const packet = packets[0];
-    const isDownward = goesDown(packet.payload);
-    busy = false;
-    if (!acknowledged) {
-      // The link layer says when a neighbour is gone; until then it is worth more attempts.
-      if (!isDownward) {
-        if (isBetweenNodes(packet.payload)) callOut(packet);
-        routes.onFailure();
-      }
-      // It stays in the mailbox for the child's next wake.
-      else if (packet.isMail) packets.shift();
-      else if (packet.isOwn || !neighbours.acks[neighbours.slotOf(packet.to)]) loseWayDown(packet);
-      // A silent child must not hold up packets for the others.
-      else packets.push(packets.shift()!);
-    } else if (lastAck[0] & QUEUE_FULL) {
-      if (isDownward || routes.nextHop()) pause(isDownward ? 0 : packet.refusals);
-      if (++packet.refusals > MAX_REFUSALS && isDownward) loseWayDown(packet);
-    } else if (isDownward || lastAck.length >= PATH_AT) release(packet);
-    resume();
-  }
-
-  function resume(): void {
-    let packet = packets[0];
-    if (busy || !packet) return;
-    // Packets going up may have to wait long for a route, a sleeping relay or room.
-    if (!goesDown(packet.payload) && (packet.refusals || !routes.nextHop())) {
-      packet =
-        packets.find(
-          (held) => goesDown(held.payload) || (!neighbours.pinned && isBetweenNodes(held.payload)),
-        ) || packet;
-      remove(packets, packet);
-      packets.unshift(packet);
-    }
-    const isDownward = goesDown(packet.payload);
-    packet.to = isDownward ? childTowards[packet.payload[DEST_AT]] : routes.nextHop();
-    if (packet.to) {
-      busy = true;
-      // Someone may be waiting for a light.
-      if (isDownward) packet.retriesAtOnce = true;
-      if (isDownward ? packet.isMail && mailbox.countFor(packet.to) > 1 : routes.isSleeper)
-        packet.payload[0] |= SLEEPY;
-      else packet.payload[0] &= ~SLEEPY;
-      if (!link.send(packet)) pause(0);
-    } else if (isDownward) loseWayDown(packet);
-    else if (!neighbours.pinned && isBetweenNodes(packet.payload)) {
-      callOut(packet);
-      giveUp(packet);
-      resume();
-    }
-  }
-
-  function relay(payload: Uint8Array, bornAtMs: number): void {
-    // A packet from one node to another turns round here at the latest.
-    if (routes.isCoordinator) payload[0] = MSG_DOWNWARD;
-    if ((++payload[0] & HOPS_MASK) >= HOP_LIMIT) context.counters.drops++;
-    else enqueue(traced(payload, MESSAGE_AT, id), bornAtMs);
-  }
-
-  /** Its sender stays awake for a result or a receipt. */
-  const expectsAnswer = (payload: Uint8Array): boolean =>
-    payload[DEST_AT] !== coordinator || (payload[MESSAGE_AT] & ~MORE_FOLLOW) === (WANTS_RECEIPT | NOTE_PART);
 
   function onUpward(slot: number, payload: Uint8Array): void {
     const child = neighbours.ids[slot];
     const childSleeps = payload[0] & SLEEPY;
     childTowards[payload[SOURCE_AT]] = child;
-    if (typeOf(payload) === MSG_UNREACHABLE && childTowards[payload[DEST_AT]] === child)
-      childTowards[payload[DEST_AT]] = 0;
-    routes.onChild(slot);
+    const hasBacklog = isBatch(payload) && !!(payload[DEST_AT] & HOLDS_MORE);
+    if (tree.onChild) tree.onChild(slot, hasBacklog);
+    // The child cannot hear the next hop, and would collide with its acknowledgements: first collect, then pass on.
+    if (settings.sleeps && isTaken && hasBacklog) uplink!.pause(COLLECTING);
     // A child that was given up is evidently there, and gets its full share of attempts again.
     if (!neighbours.acks[slot]) neighbours.acknowledged(slot);
     mailbox.noteChild(child, childSleeps);
-    // A frame on the air would keep the child from going back to sleep.
-    if (childSleeps && !busy && !routes.isSleeper && !mailbox.countFor(child) && !expectsAnswer(payload))
-      holdFor(1);
-    for (const packet of mailbox.mail) {
-      const isDue = childTowards[packet.payload[DEST_AT]] === child && !packets.includes(packet);
-      if (!isDue) continue;
-      packet.attempts = 0;
-      bringForward(packet);
+    // A frame on the air would keep the child from going back to sleep. After anything urgent it waits for an answer.
+    if (childSleeps && uplink && !uplink.queue.count && !settings.sleeps && isRoutine(payload))
+      uplink.pause(1);
+    if (isTaken) {
+      const isRepeat = isBatch(payload) ? payload[DEST_AT] & IS_REPEAT : uplink && uplink.queue.count;
+      const sum =
+        context.hal.system.checksum(firstOf(payload).subarray(MESSAGE_AT, -AGE_BYTES).join()) ^
+        payload[SOURCE_AT];
+      const isCopy = isRepeat && lastTaken[slot] === sum >>> 0;
+      lastTaken[slot] = sum;
+      context.progressAtMs = clock.now();
+      if (!isCopy) (isBatch(payload) ? takeBatch : take)(child, payload);
     }
+    downlink.deliverMail(child);
   }
 
-  function onPacket(slot: number, aged: Uint8Array): void {
-    const payload = aged.subarray(0, aged.length - AGE_BYTES);
-    const bornAtMs = clock.now() - readAgeMs(aged);
-    const from = neighbours.ids[slot];
-    const isDownward = goesDown(payload);
-    // The acknowledgement told the sender to keep the packet if there was no room or no way up.
-    const isTaken = hasRoomFor(payload) && (isDownward || routes.canRelay());
-    if (!isDownward) onUpward(slot, payload);
-    else if (routes.isSleeper) routes.onMail!(!!(payload[0] & SLEEPY));
-    if (!isTaken) return resume();
-    if (typeOf(payload) === MSG_UNREACHABLE && routes.isCoordinator) routes.seek!(payload[DEST_AT]);
-    else if (typeOf(payload) === MSG_UNREACHABLE || payload[DEST_AT] !== id) relay(payload, bornAtMs);
-    else deliver(payload, bornAtMs, !isDownward || from === payload[SOURCE_AT] ? from : 0);
-    resume();
+  function hasRoomFor(payload: Uint8Array): boolean {
+    if (goesDown(payload)) return downlink.packets.length < MAX_DOWNWARD;
+    const first = firstOf(payload);
+    const isReading = isRoutine(first.subarray(0, -AGE_BYTES));
+    if (!uplink) return !isReading || link.hasAirtimeToSpare();
+    const held = uplink.queue.count;
+    return isReading
+      ? held < MOST_ROUTINE && (!tree.admits || tree.admits(clock.now() - readAgeMs(first)))
+      : held < MAX_UPWARD - LARGEST_BATCH;
   }
 
-  /** An answer goes to `wayBack`, or with 0 up the tree. */
-  function deliver(payload: Uint8Array, bornAtMs: number, wayBack: number): void {
-    if (payload.length <= MESSAGE_AT) return;
-    childTowards[payload[SOURCE_AT]] = wayBack;
-    onMessage(payload[SOURCE_AT], payload.subarray(MESSAGE_AT), bornAtMs);
-  }
-
-  function onNotice(from: number, notice: Uint8Array, isFresh: boolean): void {
-    if (isScene(notice)) return void (notices && isFresh && notices.onScene(from, notice));
-    if (notice.length <= MESSAGE_AT + AGE_BYTES || notice[SOURCE_AT] === id) return;
-    const call = notice.subarray(0, -AGE_BYTES);
-    const bornAtMs = clock.now() - readAgeMs(notice);
-    if (call[DEST_AT] !== id) return notices && notices.passOn(from, call, bornAtMs, isFresh);
-    if (isFresh) deliver(call, bornAtMs, from);
-    else link.challenge(from);
+  function ackPayload(to: number, payload: Uint8Array, isRepeat: boolean): Uint8Array {
+    const isPacket = payload.length >= MESSAGE_AT + AGE_BYTES && !isAdvert(payload);
+    const hasRoom = isRepeat || !isPacket || hasRoomFor(payload);
+    const advert = tree.advert(
+      TAKES_BATCHES | (hasRoom ? 0 : QUEUE_FULL) | (mailbox.countFor(to) ? MAIL_WAITS : 0),
+    );
+    // Without a route the advert ends early, which also tells the sender to keep its packet.
+    isTaken = hasRoom && (advert.length >= PATH_AT || goesDown(payload));
+    return shorten ? shorten(to, payload, advert, isRepeat) : advert;
   }
 
   link.attach({
+    ackPayload,
     onPayload(slot, payload) {
-      if (isAdvert(payload)) routes.onAdvert(slot, payload);
-      else if (payload.length >= MESSAGE_AT + AGE_BYTES) onPacket(slot, payload);
-      else context.counters.rejected++;
+      if (isAdvert(payload)) return tree.onAdvert(neighbours.ids[slot], payload, slot);
+      if (payload.length < MESSAGE_AT + AGE_BYTES) return void context.counters.rejected++;
+      const wasTaken = isTaken;
+      if (goesDown(payload)) {
+        awaitMail(payload[0] & SLEEPY);
+        if (isTaken) take(neighbours.ids[slot], payload);
+      } else onUpward(slot, payload);
+      if (uplink) uplink.resume();
+      return !wasTaken;
     },
     onStranger(from, payload) {
-      if (isAdvert(payload)) routes.onStrangersAdvert(from, payload);
+      if (isAdvert(payload)) tree.onAdvert(from, payload, -1);
       else link.challenge(from);
     },
-    onNotice,
-    onOverheard: routes.onOverheard,
-    sleeps: (from) => (from === neighbours.pinned ? routes.parentSleeps!() : mailbox.sleeps(from)),
-    ackPayload: (to, payload) =>
-      routes.advert((hasRoomFor(payload) ? 0 : QUEUE_FULL) | (mailbox.countFor(to) ? MAIL_WAITS : 0)),
-    onAck(slot, advert) {
-      lastAck = advert;
-      if (advert[0] & MAIL_WAITS && routes.isSleeper) routes.onMail!(true);
-      routes.onAdvert(slot, advert);
+    onNotice(from, notice, isFresh) {
+      if (isScene(notice)) return void (notices && isFresh && notices.onScene(from, notice));
+      if (notice.length <= MESSAGE_AT + AGE_BYTES || notice[SOURCE_AT] === id) return;
+      const call = notice.subarray(0, -AGE_BYTES);
+      const bornAtMs = clock.now() - readAgeMs(notice);
+      if (call[DEST_AT] !== id) return notices && notices.passOn(from, call, bornAtMs, isFresh);
+      if (isFresh) deliver(call, bornAtMs, from);
+      else link.challenge(from);
+    },
+    onOverheard: tree.onOverheard,
+    sleeps: (from) => (from === neighbours.pinned ? !!context.meetsRelay : mailbox.sleeps(from)),
+    onAck(slot, ack) {
+      const from = neighbours.ids[slot];
+      downlink.answer = ack[0];
+      if (ack[0] & MAIL_WAITS) awaitMail(MAIL_WAITS);
+      tree.onAdvert(from, uplink ? uplink.onAck(from, ack) : ack, slot);
     },
   });
 
-  // A record waits in the outbox instead, which is told when it has left.
-  context.keepTables({ childTowards });
-  const kept = context.keep((): { held: HeldPacket[] } => ({
-    held: mailbox.mail
-      .concat(packets.filter((packet) => !packet.onLeft && !packet.isMail))
-      .map((packet) => ({ base64: context.hal.system.toBase64(packet.payload), bornAtMs: packet.bornAtMs })),
-  }));
-  const heldOverSleep = kept ? kept.held : [];
-  if (heldOverSleep.length)
-    clock.after(0, () =>
-      heldOverSleep
-        .splice(0)
-        .forEach((packet) => enqueue(context.hal.system.fromBase64(packet.base64), packet.bornAtMs)),
-    );
-
-  return {
-    childTowards,
+  const forwarding: Forwarding = {
+    uplink,
     notices,
-    isIdle: () => !packets.length,
-    hurry() {
-      if (holdUntilMs > clock.now() + HURRIED_PAUSE * link.exchangeMs())
-        holdFor(1 + context.hal.random.below(HURRIED_PAUSE));
+    childTowards,
+    relayed: 0,
+    send(destination, message: Bytes, bornAtMs, onLeft) {
+      const packet = join([MSG_SENSOR_VAL, id, destination], message);
+      if (!pass(packet, bornAtMs, onLeft)) return false;
+      // The rest of a batch may follow, and `onLeft` must not be called from here.
+      if (uplink) clock.after(0, uplink.resume);
+      return true;
     },
-    send: (destination, message, bornAtMs, onLeft) =>
-      enqueue(
-        join([routes.isCoordinator ? MSG_DOWNWARD : MSG_SENSOR_VAL, id, destination], message),
-        bornAtMs,
-        onLeft,
-      ),
-    resume,
   };
+  return forwarding;
 }

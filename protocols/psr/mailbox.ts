@@ -11,13 +11,10 @@ const ANSWER_TIME = 8;
 export interface Packet extends Outgoing {
   payload: Uint8Array;
   bornAtMs: number;
-  refusals: number;
+  tries: number;
   onLeft?: () => void;
   /** It is in the mailbox until a sleeping child has acknowledged it. */
   isMail?: boolean;
-  /** From this node to another, neither of them the coordinator. */
-  isOwn?: boolean;
-  wasCalledOut?: boolean;
 }
 
 /** Holds packets on their way down until the sleeping child that they go through is next heard. */

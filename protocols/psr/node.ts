@@ -1,15 +1,23 @@
+import { readUint16 } from '../bytes.ts';
 import type { Context } from '../context.ts';
+import { isReading } from '../delivery/record.ts';
 import type { Link } from '../link/link.ts';
 import type { MessageHandler, Router } from '../router.ts';
 import { BATTERY } from '../settings.ts';
 import { befriend } from './friends.ts';
-import { createMember } from './member.ts';
+import { createMember, type Member, RECORDS_AT_ONCE } from './member.ts';
 import { createNotices } from './notices.ts';
-import { MSG_INIT_BRDCST, MSG_SPL_BROADCAST } from './packets.ts';
+import { MSG_INIT_BRDCST, MSG_SPL_BROADCAST, PERIOD_AT, SCHEDULE_STEP_MS } from './packets.ts';
 import { weakestOf } from './ranking.ts';
+import { createShortener } from './short-acks.ts';
+import { LONGEST_PERIOD_MS } from './sleep/windows.ts';
 import { roundIntervalMs } from './timing.ts';
+import { createTraffic } from './traffic.ts';
+import { createUplink } from './uplink.ts';
 
 const ROUNDS_TO_EXPIRE = 3.5;
+/** Of a sleeping next hop. One can go unheard by chance, and its clock may be slow. */
+const WINDOWS_TO_MISS = 2.1;
 // In exchanges.
 const REBROADCAST_WINDOW = 16;
 const FIRST_ASK_WINDOW = 24;
@@ -24,6 +32,8 @@ export function createPsrNode(context: Context, link: Link, onMessage: MessageHa
   const roundMs = roundIntervalMs(context);
   let rebroadcastTimer = 0;
   let askTimer = 0;
+  let relayTimer = 0;
+  let relayPeriodMs = LONGEST_PERIOD_MS;
   let askOverheardAtMs = 0;
 
   /** The special broadcast, at growing intervals until there is a usable powered route. */
@@ -31,7 +41,7 @@ export function createPsrNode(context: Context, link: Link, onMessage: MessageHa
     clock.cancel(askTimer);
     askTimer = clock.after(windowMs / 2 + random.below(windowMs / 2), () => {
       if (weakestOf(member.table.rank) < BATTERY && member.nextHop()) return;
-      member.broadcast(MSG_SPL_BROADCAST);
+      member.asker.broadcast(MSG_SPL_BROADCAST);
       askWithin(Math.min(2 * windowMs, member.table.parent ? 6 * roundMs : roundMs / 2));
     });
   }
@@ -42,9 +52,10 @@ export function createPsrNode(context: Context, link: Link, onMessage: MessageHa
     askWithin(FIRST_ASK_WINDOW * link.exchangeMs());
   }
 
-  const member = createMember(context, link, onMessage, {
-    isSleeper: false,
-    createNotices,
+  const traffic = createTraffic(context, link, () => member);
+  const member: Member = createMember(context, link, onMessage, {
+    parts: { uplink: createUplink, notices: createNotices, shortener: createShortener },
+    traffic,
     offerLifetimeMs: ROUNDS_TO_EXPIRE * roundMs,
     widestProbeWindow: WIDEST_PROBE_WINDOW,
     onRouteChange: (hasWeakened) => hasWeakened && startAsking(),
@@ -53,29 +64,45 @@ export function createPsrNode(context: Context, link: Link, onMessage: MessageHa
       askOverheardAtMs = clock.now() + roundMs / 4;
       return true;
     },
+    decorate: traffic.decorate,
+    onRelayAwake(schedule) {
+      if (schedule) relayPeriodMs = readUint16(schedule, PERIOD_AT) * SCHEDULE_STEP_MS;
+      clock.cancel(relayTimer);
+      relayTimer = clock.after(
+        WINDOWS_TO_MISS * relayPeriodMs,
+        () => context.meetsRelay && member.dropParent(),
+      );
+    },
     onRound(isFirst) {
       if (isFirst) startAsking();
       if (context.settings.supply === BATTERY || rebroadcastTimer) return;
       rebroadcastTimer = clock.after(random.below(REBROADCAST_WINDOW * link.exchangeMs()), () => {
         rebroadcastTimer = 0;
-        if (member.table.parent) member.broadcast(MSG_INIT_BRDCST);
+        if (member.table.parent) member.asker.broadcast(MSG_INIT_BRDCST);
       });
     },
   });
 
+  const forwarding = member.forwarding;
+
   function review(): void {
     clock.after(roundMs / 2, review);
     // A sleeping relay stops waking for a child that it does not hear.
-    if (member.parentSleeps()) member.sayPresent();
-    member.review();
+    if (context.meetsRelay) member.sayPresent();
+    traffic.review();
+    member.review(false);
   }
 
   startAsking();
   if (context.settings.holdsState) askWithin(HASTY_ASK_WINDOW * link.exchangeMs());
   review();
   return {
-    send: member.send,
+    // A bottleneck's own readings wait their turn like any others.
+    send: (destination, message, bornAtMs, onLeft) =>
+      (!onLeft || !isReading(message) || traffic.admitsOwn()) &&
+      forwarding.send(destination, message, bornAtMs, onLeft),
+    recordsAtOnce: RECORDS_AT_ONCE,
     nextHop: member.nextHop,
-    befriend: (id) => befriend(context, link, member.childTowards, id),
+    befriend: (id) => befriend(context, link, forwarding.childTowards, id),
   };
 }

@@ -1,3 +1,7 @@
+import { HEALTH, kindOf, RECEIPT } from '../delivery/messages.ts';
+import { NOTE_PART } from '../delivery/record.ts';
+import { AGE_BYTES } from '../link/age.ts';
+
 // Every payload starts with MSG_TYPE: three bits for an advert, two for a packet. NODE_ID is the frame's sender.
 export const TYPE_MASK = 0xe0;
 export const PACKET_TYPE_MASK = 0xc0;
@@ -11,10 +15,16 @@ export const SPL_BRDCST_REPLY = 0x10;
 export const QUEUE_FULL = 0x08;
 /** In an acknowledgement to a sleeping node: stay awake, a packet follows. */
 export const MAIL_WAITS = 0x04;
+/** In an acknowledgement: its sender understands batches. */
+export const TAKES_BATCHES = 0x10;
+/** An acknowledgement of a batch that ends here, as the advert is much as it was in the last. */
+export const AS_BEFORE = 0x20;
 export const PRIORITY_MASK = 0x03;
 export const ROUND_AT = 1;
 export const METRIC_AT = 2;
 export const WANTED_AT = 4;
+/** In place of a wanted id: a battery on this path carries many nodes. */
+export const CROWDED_BATTERY = 255;
 export const PATH_AT = 5;
 /** In the metric's first byte: the advert ends in the time to its sender's next window (2) and its period (2). */
 export const SCHEDULED = 0x80;
@@ -43,6 +53,16 @@ export const SOURCE_AT = 1;
 export const DEST_AT = 2;
 export const MESSAGE_AT = 3;
 
+// A batch is packets for the coordinator, one after another. Each has the type of MSG_UNREACHABLE, which by itself
+// has no message, and in place of DEST the length of its message.
+export const LENGTH_MASK = 0x1f;
+/** Beside the first length: this batch has been sent before, without an answer. */
+export const IS_REPEAT = 0x80;
+/** Beside the first length: answer with the whole advert. */
+export const WANTS_ADVERT = 0x40;
+/** Beside the first length: its sender holds more. */
+export const HOLDS_MORE = 0x20;
+
 /** The longest path that an advert has room for. */
 export const MAX_ROUTE_HOPS = 16;
 /** Leaves a packet room for detours while routes change. */
@@ -58,3 +78,15 @@ export const SCENE_ID_BYTES = 5;
 export const SCENE_ENTRY_BYTES = 3;
 
 export const typeOf = (packet: Uint8Array): number => packet[0] & PACKET_TYPE_MASK;
+
+export const isBatch = (aged: Uint8Array): boolean =>
+  typeOf(aged) === MSG_UNREACHABLE && aged.length > MESSAGE_AT + AGE_BYTES;
+
+/** Readings and health reports can wait. Anything else passes them. */
+export function isRoutine(packet: Uint8Array): boolean {
+  const first = packet[MESSAGE_AT];
+  return (
+    packet.length > MESSAGE_AT &&
+    (first < RECEIPT ? (first & NOTE_PART) !== NOTE_PART : kindOf([first]) === HEALTH)
+  );
+}

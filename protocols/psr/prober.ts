@@ -61,7 +61,7 @@ export function createProber(
       if (!table.isPromising(offered, !isMeasured)) return;
       if (isMeasured && !secondChances.includes(slot)) secondChances.push(slot);
       // Hearing from a neighbour that was given up is a reason to try it again.
-      if (!neighbours.acks[slot]) neighbours.misses[slot] = 0;
+      if (!neighbours.acks[slot] || !neighbours.grades[slot]) neighbours.misses[slot] = 0;
       explore(false);
     },
   };

@@ -56,3 +56,6 @@ export function metricOf(rank: number, supply: number, extraCost: number): numbe
   const cost = (rank & ((1 << RANK_PRIORITY_SHIFT) - 1)) + extraCost;
   return (Math.max(rank >> RANK_WEAKEST_SHIFT, supply) << WEAKEST_SHIFT) | Math.min(cost, MAX_COST);
 }
+
+/** For a metric or an offer: a sleeping relay on the path has lost its route, and keeps only the children that it has. */
+export const isStranded = (metric: number): boolean => (metric & MAX_COST) === MAX_COST;

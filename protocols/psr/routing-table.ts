@@ -4,12 +4,16 @@ import type { Link } from '../link/link.ts';
 import { USABLE } from '../link/neighbours.ts';
 import { BATTERY } from '../settings.ts';
 import { COST_PER_TRANSMISSION, PATH_AT, ROUND_AT, WANTED_AT } from './packets.ts';
-import { metricOf, NO_ROUTE, offeredRank, priorityOf, rankOver, weakestOf } from './ranking.ts';
+import { isStranded, metricOf, NO_ROUTE, offeredRank, priorityOf, rankOver, weakestOf } from './ranking.ts';
 
 /** A route must be better by more than this to be worth a change: three quarters of a transmission. */
 const SWITCH_MARGIN = 6;
+/** One battery on a path is better than two, even at some more hops. */
+const BATTERY_COST = 4 * COST_PER_TRANSMISSION;
 /** With no route at all, neighbours that do not answer are tried last, in turn, this often for each advert. */
-const LAST_RESORT_PROBES = 32;
+const LAST_RESORT_PROBES = 96;
+/** A neighbour that has answered before takes its turn with those after this many misses. */
+const LONG_SILENCE = 16;
 
 /**
  * DEST is always the coordinator. NEXT_HOP is `parent`, PRIORITY is part of `rank`, and a table that has
@@ -36,7 +40,12 @@ export interface RoutingTable {
 
 type KeptRoute = Kept<'parent' | 'rank'> & { advert: string };
 
-export function createRoutingTable(context: Context, link: Link, lifetimeMs: number): RoutingTable {
+export function createRoutingTable(
+  context: Context,
+  link: Link,
+  lifetimeMs: number,
+  rerank?: (slot: number, offered: number, rank: number) => number,
+): RoutingTable {
   const settings = context.settings;
   const neighbours = link.neighbours;
   const offers = new Uint32Array(neighbours.ids.length).fill(NO_ROUTE);
@@ -51,6 +60,11 @@ export function createRoutingTable(context: Context, link: Link, lifetimeMs: num
   const isLive = (slot: number): boolean =>
     offers[slot] < NO_ROUTE && context.hal.clock.now() - neighbours.heardAtMs[slot] < lifetimeMs;
 
+  function rankOf(slot: number): number {
+    const rank = rankOver(neighbours, slot, offers[slot]);
+    return rerank ? rerank(slot, offers[slot], rank) : rank;
+  }
+
   function setRoute(parent: number, rank: number, advert: Uint8Array): void {
     table.parent = neighbours.pinned = parent;
     table.rank = rank;
@@ -59,7 +73,7 @@ export function createRoutingTable(context: Context, link: Link, lifetimeMs: num
 
   function follow(parent: number, rank: number, heard: Uint8Array): void {
     // An empty battery looks six transmissions further away than a full one.
-    const emptiness = settings.supply === BATTERY ? (100 - context.chargePercent) >> 1 : 0;
+    const emptiness = settings.supply === BATTERY ? BATTERY_COST + ((100 - context.chargePercent) >> 1) : 0;
     const metric = metricOf(rank, settings.supply, emptiness);
     const head = [0, heard[ROUND_AT], metric >> 8, metric, heard[WANTED_AT]];
     if (parent !== settings.coordinator) head.push(parent);
@@ -72,13 +86,13 @@ export function createRoutingTable(context: Context, link: Link, lifetimeMs: num
     advert: kept ? context.hal.system.fromBase64(kept.advert) : new Uint8Array(1),
     update(slot, advert) {
       const id = neighbours.ids[slot];
-      const offered = (offers[slot] = offeredRank(advert, settings.id));
-      if (offered === NO_ROUTE || !neighbours.grades[slot]) return;
-      const rank = rankOver(neighbours, slot, offered);
+      table.noteOffer(slot, offeredRank(advert, settings.id));
+      if (offers[slot] === NO_ROUTE || !neighbours.grades[slot]) return;
+      const rank = rankOf(slot);
       if (id === table.parent || rank + SWITCH_MARGIN < table.rank) follow(id, rank, advert);
     },
     noteOffer(slot, offered) {
-      offers[slot] = offered;
+      offers[slot] = isStranded(offered) && neighbours.ids[slot] !== table.parent ? NO_ROUTE : offered;
     },
     isPromising: (offered, asSpare) =>
       offered + COST_PER_TRANSMISSION + SWITCH_MARGIN < table.rank ||
@@ -88,14 +102,16 @@ export function createRoutingTable(context: Context, link: Link, lifetimeMs: num
       let bestRank = NO_ROUTE;
       hasSpare = false;
       neighbours.ids.forEach((id, slot) => {
-        const unanswered = neighbours.acks[slot] ? 0 : neighbours.misses[slot];
+        const unanswered =
+          neighbours.acks[slot] && neighbours.misses[slot] < LONG_SILENCE ? 0 : neighbours.misses[slot];
         if (
           id === table.parent ||
-          unanswered > (table.parent || settings.sleeps ? 0 : LAST_RESORT_PROBES) ||
+          unanswered >
+            (table.parent || settings.sleeps || !link.hasAirtimeToSpare() ? 0 : LAST_RESORT_PROBES) ||
           !isLive(slot)
         )
           return;
-        const rank = unanswered ? NO_ROUTE - 256 + unanswered : rankOver(neighbours, slot, offers[slot]);
+        const rank = unanswered ? NO_ROUTE - 256 + unanswered : rankOf(slot);
         const grade = neighbours.grades[slot];
         if (grade === USABLE && weakestOf(rank) < BATTERY) hasSpare = true;
         if (rank < bestRank && (!grade || rank + SWITCH_MARGIN < table.rank)) {
@@ -107,7 +123,8 @@ export function createRoutingTable(context: Context, link: Link, lifetimeMs: num
     },
     forgive() {
       offers.forEach((offer, slot) => {
-        if (!neighbours.acks[slot] && priorityOf(offer) !== BATTERY) neighbours.misses[slot] = 0;
+        if (neighbours.ids[slot] !== table.parent && priorityOf(offer) !== BATTERY)
+          neighbours.misses[slot] = 0;
       });
     },
     expire() {

@@ -1,9 +1,10 @@
+import { readUint16 } from '../bytes.ts';
 import type { Context } from '../context.ts';
 import type { Link } from '../link/link.ts';
 import { standardExchangeMs } from '../link/pace.ts';
 import { BATTERY } from '../settings.ts';
-import { MSG_SPL_BROADCAST, PATH_AT, SPL_BRDCST_REPLY, TYPE_MASK } from './packets.ts';
-import { withoutSchedule } from './ranking.ts';
+import { METRIC_AT, MSG_SPL_BROADCAST, PATH_AT, SPL_BRDCST_REPLY, TYPE_MASK } from './packets.ts';
+import { isStranded, withoutSchedule } from './ranking.ts';
 
 /** Replies are spread over this many exchanges. Battery nodes let the powered ones go first. */
 const REPLY_WINDOW = 12;
@@ -16,7 +17,7 @@ export function createSpecialReply(
   context: Context,
   link: Link,
   ownAdvert: (firstByte: number) => Uint8Array,
-  onReplied?: () => void,
+  onReplied?: (isChild: boolean) => void,
 ): (asker: number, advert: Uint8Array) => void {
   const clock = context.hal.clock;
   const windowsToWait = context.settings.supply === BATTERY ? 1 : 0;
@@ -26,8 +27,13 @@ export function createSpecialReply(
     const payload = new Uint8Array(ownAdvert(MSG_SPL_BROADCAST | SPL_BRDCST_REPLY));
     const frame = { to: asker, payload, attempts: 1 };
     timer = 0;
-    if (payload.length < PATH_AT || withoutSchedule(payload).indexOf(asker, PATH_AT) >= 0) return;
-    if (onReplied) onReplied();
+    if (
+      payload.length < PATH_AT ||
+      isStranded(readUint16(payload, METRIC_AT)) ||
+      withoutSchedule(payload).indexOf(asker, PATH_AT) >= 0
+    )
+      return;
+    if (onReplied) onReplied(false);
     link.send(frame);
     clock.after(2 * link.exchangeMs(), () => link.withdraw(frame));
   }

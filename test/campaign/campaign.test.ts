@@ -58,7 +58,7 @@ test('the checks of a home notice a pin that is not as shown, and one that moved
   const house = await runHome(2);
   const { id } = house.simulation.network.nodes.find(({ devices }) => devices.length > 1);
   house.act({ command: id, do: 'on', device: 'heater' });
-  while (!house.pin(id, 'heater')) house.run(10);
+  while (!house.moves(id, 'heater').some(({ high }) => high)) house.run(10);
   house.simulation.close();
   expect([...disagreements(house), ...strayMoves(house)].map((failure) => failure.split(':')[0])).toEqual([
     'shown',

@@ -7,7 +7,7 @@ import { flashedWith } from '../support/built.ts';
 import { watch } from '../support/house.ts';
 import { describeNetwork, HOUR, SECOND } from '../support/mesh.ts';
 import { randomNetwork } from '../support/random-network.ts';
-import { END_MS, faultMaker, FAULTS, FIRST_EVENT_MS, LAST_EVENT_MS, time } from './scenario.ts';
+import { UNSTEADY_AIR, END_MS, faultMaker, FAULTS, FIRST_EVENT_MS, LAST_EVENT_MS, time } from './scenario.ts';
 
 const DOOR_BURSTS = 14;
 const SLIDES = 8;
@@ -87,7 +87,11 @@ export function randomHome(seed) {
   const edited = nodes.map((node) => (node.outputs ? pick(random, EDITS)(node) : node));
   return {
     flashed: file(nodes, { links }),
-    network: file(edited, { links, events: events.map((event) => ({ ...event, at: time(event.at) })) }),
+    network: file(edited, {
+      links,
+      ...UNSTEADY_AIR,
+      events: events.map((event) => ({ ...event, at: time(event.at) })),
+    }),
   };
 }
 

@@ -14,7 +14,7 @@ const { networks, first, engine, sleep, homes } = new Command('npm run campaign 
   .description('run seeded random networks with faults and commands, and check every promise')
   .option('--networks <count>', 'how many', count, 200)
   .option('--first <seed>', "the first network's seed", count, 1)
-  .option('--sleep', 'let the battery nodes sleep')
+  .option('--sleep', 'let the battery nodes sleep and the links fade')
   .option('--homes', 'doors, dimmers, bindings and edited files, with sleep on')
   .addOption(new Option('--engine <engine>').choices(ENGINE_NAMES).default('mock'))
   .parse()

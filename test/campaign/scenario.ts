@@ -11,6 +11,8 @@ const LONGEST_FAULT_MS = HOUR;
 export const COUNTED_MS = LAST_EVENT_MS + LONGEST_FAULT_MS;
 export const END_MS = COUNTED_MS + HOUR;
 
+export const UNSTEADY_AIR = { fading: { sigma: 4, over: '30m' }, bursts: '200ms' };
+
 export const FAULTS = 14;
 const COMMAND_BURSTS = 12;
 const PRESSES = 6;
@@ -116,5 +118,11 @@ export function randomScenario(seed, sleep) {
   }));
   const ids = nodes.map(({ id }) => id);
   const events = randomEvents(createRandomStream(seed, 'campaign'), ids, links, sleepers);
-  return parseNetwork(JSON.stringify({ name: `campaign-${seed}`, nodes, simulation: { links, events } }));
+  return parseNetwork(
+    JSON.stringify({
+      name: `campaign-${seed}`,
+      nodes,
+      simulation: { links, events, ...(sleep && UNSTEADY_AIR) },
+    }),
+  );
 }

@@ -163,6 +163,20 @@ describe.each(['mock', 'bundle'])('under %s', (engine) => {
     });
   });
 
+  test('a node behind a sleeping relay is back within three intervals of a mains cut, with nothing lost', async () => {
+    await onEverySeed(textOf('mains-cut'), (house) => {
+      house.runUntil(7 * HOUR + 30 * MINUTE);
+      expect(house.view('pond').values.adc.atMs).toBeGreaterThan(7 * HOUR);
+      house.simulation.stopCounting();
+      house.run(30 * MINUTE);
+      const { readings, nodes } = house.simulation.report();
+      for (const { sent, delivered } of nodes.slice(2)) expect(delivered).toBe(sent);
+      expect(readings.duplicates).toBe(0);
+      // A search would add over 1,200 µA.
+      expect(Math.max(nodes[2].averageMicroamps, nodes[3].averageMicroamps)).toBeLessThan(900);
+    });
+  });
+
   test('a node in a reboot loop keeps to its duty cycle, and leaves the air to commands', async () => {
     await onEverySeed(textOf('brown-out'), (house) => {
       for (let atMs = 10 * MINUTE; atMs < 130 * MINUTE; atMs += 13 * SECOND) {

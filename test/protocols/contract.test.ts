@@ -1,9 +1,10 @@
 import { describe, expect, test } from 'vitest';
-import { MAX_FRAME_BYTES } from '../../hal/radio.ts';
+import { LONG_FRAME_BYTES, MAX_FRAME_BYTES } from '../../hal/radio.ts';
 import { toCheckedText } from '../../protocols/checked-text.ts';
 import { PROTOCOLS } from '../../protocols/index.ts';
 import { COUNTER_FLOOR_FILE, COUNTER_FLOOR_VERSION } from '../../protocols/link/frame-counter.ts';
 import { ROUND } from '../../protocols/memory.ts';
+import { MAX_UPWARD } from '../../protocols/psr/queue.ts';
 import { MAX_MESSAGE_BYTES } from '../../protocols/router.ts';
 import { SEQUENCE_MASK } from '../../protocols/shr/packets.ts';
 import { checksum } from '../../tools/checksum.ts';
@@ -198,13 +199,17 @@ describe.each(PROTOCOLS)('%s', (protocol) => {
       mesh.run(MINUTE);
     }
     expect(refused).toBeGreaterThan(0);
-    expect(peak.held).toBeLessThanOrEqual(16);
+    expect(peak.held).toBeLessThanOrEqual(protocol === 'psr' ? MAX_UPWARD : 16);
     expect(peak.timers).toBeLessThanOrEqual(48);
 
     mesh.powerOn(...dead);
     mesh.run(2 * HOUR);
     expect(held).toEqual({ 2: 0, 3: 0, 4: 0 });
-    expect(mesh.frames.filter(({ bytes }) => bytes.length > MAX_FRAME_BYTES)).toEqual([]);
+    expect(
+      mesh.frames.filter(
+        ({ bytes }) => bytes.length > (protocol === 'psr' ? LONG_FRAME_BYTES : MAX_FRAME_BYTES),
+      ),
+    ).toEqual([]);
     for (const { maxDutyCycle } of mesh.simulation.report().nodes)
       expect(maxDutyCycle).toBeLessThanOrEqual(0.01);
   });

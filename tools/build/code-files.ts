@@ -2,15 +2,17 @@ import type { Network, NetworkNode } from '../network/model.ts';
 import { cached, type Program } from './cache.ts';
 import { entrySource } from './parts.ts';
 import { settingsKeys } from './settings-files.ts';
+import { tokenise } from './tokens.ts';
 
 /** Espruino runs this file from flash at boot. Unlike `.bootrst`, `reset()` skips it, so a board can be rescued. */
 export const CODE_FILE = '.bootcde';
 
-/** A node's program depends on nothing but its own parts, so each is built once. Gives its files by their Storage names. */
+/** A node's program depends on nothing but its own parts, so each is built once. Gives its files by their Storage names, a character for each byte. */
 export async function buildCodeFiles(
   network: Network,
 ): Promise<(node: NetworkNode) => Record<string, string>> {
   const codeByRecipe = new Map<string, string>();
+  const shortByCode = new Map<string, string>();
   const codeById = new Map<number, string>();
   for (const node of network.nodes) {
     const [entry, kept] = [entrySource(network, node), settingsKeys(network, node)];
@@ -18,7 +20,10 @@ export async function buildCodeFiles(
     // The compiler takes most of a second to load.
     const build = async (): Promise<Program> => (await import('./bundle.ts')).buildProgram(entry, kept);
     if (!codeByRecipe.has(recipe)) codeByRecipe.set(recipe, await cached(recipe, build));
-    codeById.set(node.id, codeByRecipe.get(recipe)!);
+    const code = codeByRecipe.get(recipe)!;
+    // A node that sleeps has the most code, and may have the least room.
+    if (node.sleeps && !shortByCode.has(code)) shortByCode.set(code, tokenise(code));
+    codeById.set(node.id, node.sleeps ? shortByCode.get(code)! : code);
   }
   return (node) => {
     const code = codeById.get(node.id);

@@ -60,7 +60,7 @@ function replaceFiles(folder: string, files: Map<string, string>): void {
     mkdirSync(dirname(path), { recursive: true });
     // A file that exists would keep its mode.
     rmSync(path, { force: true });
-    writeFileSync(path, text, { flag: 'wx', mode: 0o600 });
+    writeFileSync(path, text, { encoding: 'latin1', flag: 'wx', mode: 0o600 });
   }
 }
 

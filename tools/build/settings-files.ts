@@ -7,6 +7,8 @@ import {
   SETTINGS_FILE,
   SETTINGS_VERSION,
 } from '../../firmware/settings.ts';
+import { LONG_FRAME_BYTES, MAX_FRAME_BYTES } from '../../hal/radio.ts';
+import { airtimeMicros, isNrf24 } from '../../hal/radios/airtime.ts';
 import { toCheckedText } from '../../protocols/checked-text.ts';
 import { TOGGLE } from '../../protocols/delivery/command.ts';
 import { CHANNELS_PER_PART } from '../../protocols/delivery/record.ts';
@@ -16,6 +18,7 @@ import {
   COUNTER_FLOOR_VERSION,
   COUNTERS_PER_SECOND,
 } from '../../protocols/link/frame-counter.ts';
+import { HEADER_BYTES, TAG_BYTES } from '../../protocols/link/frame.ts';
 import { checksum } from '../checksum.ts';
 import { millivoltsAt } from '../network/battery.ts';
 import { channelCount, type PlacedDevice, placeDevices } from '../network/channels.ts';
@@ -32,6 +35,7 @@ const OPTIONAL_KEYS = `reset busy ce radioModule batteryPin batteryFullScaleMill
   batterySettleMs beforeSleep afterSleep   inverted initial scales scl address rom samples debounceMs restores maxOnMs boundFrom powerPin warmUpMs`.split(
   /\s+/,
 );
+const LONGEST_BATCH_MICROS = 400_000;
 const HOUR_MS = 3_600_000;
 const COUNTER_EPOCH_MS = Date.UTC(2026, 0, 1);
 
@@ -81,6 +85,13 @@ function saveEveryMs(node: NetworkNode): number {
   return keepsRam ? HOUR_MS / 4 : node.sleeps ? HOUR_MS : 2 * 60_000;
 }
 
+/** Only LoRa frames can grow, and not past the time that some regions let a frame last. */
+function batchBytes({ radio: { settings } }: Network): number {
+  let bytes = isNrf24(settings) ? MAX_FRAME_BYTES : LONG_FRAME_BYTES;
+  while (bytes > MAX_FRAME_BYTES && airtimeMicros(settings, bytes) > LONGEST_BATCH_MICROS) bytes--;
+  return bytes - HEADER_BYTES - TAG_BYTES;
+}
+
 export function nodeSettings(network: Network, node: NetworkNode, key: Uint8Array): NodeSettings {
   const settings = settingsWithoutProgram(network, node, key);
   return { ...settings, program: programId(network, node, settings) };
@@ -109,11 +120,11 @@ function settingsWithoutProgram(
           ? COORDINATORS_NEIGHBOURS
           : RELAYS_NEIGHBOURS,
     ),
+    batchBytes: batchBytes(network),
     sleeps: node.sleeps,
     layout: layoutId(layoutOf(node)),
     holdsState: node.devices.some(({ type }) => !['sensor', 'button'].includes(DEVICE_TYPES[type].kind)),
     saveEveryMs: saveEveryMs(node),
-    searchMs: 0,
     ...PROTOCOL_TYPES[network.protocol].settings?.(network.nodes, node),
     radio: network.radio.settings,
     wiring: node.wiring,

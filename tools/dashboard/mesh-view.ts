@@ -111,6 +111,7 @@ export class MeshView {
       sleeps,
       available,
       needsFlashing: view.needsFlashing ?? undefined,
+      needsMains: view.needsMains ?? undefined,
       failedBindings: view.failedBindings,
       lastSeenMs: view.lastSeenMs ?? undefined,
       entities: this.gateway.entities(id).map((entity) => entityState(entity, view)),

@@ -55,6 +55,7 @@ export interface NodeState {
   available: boolean;
   /** Why, if it does. */
   needsFlashing?: string;
+  needsMains?: string;
   failedBindings: number;
   lastSeenMs?: number;
   entities: EntityState[];

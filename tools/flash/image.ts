@@ -24,7 +24,7 @@ export async function boardImage(
   checkStorageBudget(node, { ...codeFiles, ...settingsNow() });
   return {
     board: { title: node.profile.title, espruinoBoards: platformOf(node.profile).espruinoBoards },
-    code: Buffer.from(codeFiles[CODE_FILE]).toString('latin1'),
+    code: codeFiles[CODE_FILE],
     memory: { blocks: neededBlocks(network, node), cure: memoryCure(network, node) },
     settingsFiles: () => ({ ...settingsNow(), ...outputsOffFiles(nodeSettings(network, node, key)) }),
     advanceFloors:

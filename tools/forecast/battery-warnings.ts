@@ -1,15 +1,17 @@
 import { letsNodesSleep } from '../../protocols/index.ts';
 import { formatCurrent, formatLife, mention, mentionAll } from '../network/figures.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
+import { rssiForDelivery } from '../network/path-loss.ts';
 import { platformOf } from '../network/pins.ts';
+import { sensitivityDbm } from '../network/radio.ts';
 import { expectedRoutes } from '../network/routes.ts';
 import { totalMicroamps } from './charge.ts';
 import type { NodeForecast } from './forecast.ts';
 
 const SHORT_BATTERY_HOURS = 30 * 24;
 const LEAKY_MICROAMPS = 100;
-/** A relay that must wait for a meeting has room for six packets, and one may be its own. */
-const MOST_BEHIND_A_MEETING = 5;
+/** Links indoors and out wander by several dB as doors, people and weather move. */
+const LEAST_SPARE_DB = 15;
 
 const batteryRelaysOf = ({ route = [] }: Pick<NodeForecast, 'route'>): NetworkNode[] =>
   route.map(({ to }) => to).filter(({ role }) => role === 'battery');
@@ -43,7 +45,7 @@ function bestToPlugIn(network: Network, relay: NetworkNode, served: NodeForecast
 }
 
 function relayWarnings(network: Network, forecasts: NodeForecast[]): string[] {
-  return forecasts.flatMap(({ node, route }) => {
+  return forecasts.flatMap(({ node }) => {
     const served = forecasts.filter((other) => other.route?.some(({ to }) => to === node));
     const warnings: string[] = [];
     if (node.role === 'battery' && served.length > 0) {
@@ -51,12 +53,6 @@ function relayWarnings(network: Network, forecasts: NodeForecast[]): string[] {
       warnings.push(
         `${mention(node)} must relay on its battery for ${mentionAll(served.map((each) => each.node))}. ` +
           `Put ${best === node ? 'it' : mention(best)} on mains to end that.`,
-      );
-    }
-    if (route?.[0]?.to.sleeps && served.length > MOST_BEHIND_A_MEETING) {
-      warnings.push(
-        `${served.length} nodes send through ${mention(node)}, which passes on only six packets each time that ` +
-          `${mention(route[0].to)} wakes. Put that node on mains.`,
       );
     }
     return warnings;
@@ -113,7 +109,37 @@ function wakePinWarnings(forecasts: NodeForecast[]): string[] {
     );
 }
 
+function marginWarnings({ simulation, radio }: Network, forecasts: NodeForecast[]): string[] {
+  const spareDb = (from: number, to: number): number =>
+    (simulation.links.find((link) => link.from === from && link.to === to)?.rssiDbm ?? -Infinity) -
+    sensitivityDbm(radio);
+  // A link that is listed without a signal is given one from its delivery, which says nothing of a margin above this.
+  const isKnown = (id: number): boolean =>
+    simulation.links.some(
+      (link) => link.from === id && link.rssiDbm !== rssiForDelivery(link.delivery, radio),
+    );
+  return forecasts.flatMap(({ node, route }) => {
+    if (node.role !== 'battery' || !route || (!simulation.plan && !isKnown(node.id))) return [];
+    const ways = forecasts.filter(
+      (other) =>
+        other.route?.every(({ to }) => to !== node) &&
+        (other.node.role !== 'battery' || other.node === route[0].to),
+    );
+    const best = Math.max(
+      ...ways.map(({ node: { id } }) => Math.min(spareDb(node.id, id), spareDb(id, node.id))),
+    );
+    return best < LEAST_SPARE_DB
+      ? `${mention(node)} has only ${Math.round(best)} dB to spare on its best link. Fading of a few dB can cost it several times its forecast charge. Move it, or add a fixed node near it.`
+      : [];
+  });
+}
+
 export function batteryWarnings(network: Network, forecasts: NodeForecast[]): string[] {
   const relays = letsNodesSleep(network.protocol) ? relayWarnings(network, forecasts) : [];
-  return [...relays, ...lifeWarnings(network, forecasts), ...wakePinWarnings(forecasts)];
+  return [
+    ...relays,
+    ...lifeWarnings(network, forecasts),
+    ...marginWarnings(network, forecasts),
+    ...wakePinWarnings(forecasts),
+  ];
 }

@@ -158,6 +158,7 @@ export class Gateway extends House {
       this.states.clear();
     }
     this.startedAtMs = this.nowMs();
+    this.reviewRelays();
     this.commands.load((node, command) => this.listed.get(node)?.tagged(command) ?? command);
   }
 

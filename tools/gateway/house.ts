@@ -2,12 +2,19 @@ import { EventEmitter } from 'node:events';
 import type { NodeCommand } from '../../firmware/commands/manifest.ts';
 import type { CommandResult } from '../host-link/commands.ts';
 import { HostLink, type RecordArrival, RecordDeclined, type StoredRow } from '../host-link/host-link.ts';
-import { hasValues, type HostMessage, type RecordMessage, type Value } from '../host-link/host-messages.ts';
+import {
+  hasValues,
+  type HealthMessage,
+  type HostMessage,
+  type RecordMessage,
+  type Value,
+} from '../host-link/host-messages.ts';
 import { layoutId } from '../network/layout.ts';
 import type { Network } from '../network/model.ts';
 import { quote } from '../network/text/problems.ts';
 import { UserError } from '../user-error.ts';
 import { isOverdue } from './availability.ts';
+import { relayWarnings } from './battery-relays.ts';
 import { Followers } from './followers.ts';
 import type { GatewayEvents, GatewayStatus } from './gateway-events.ts';
 import {
@@ -82,6 +89,7 @@ export class House extends EventEmitter<GatewayEvents> {
   protected dateOffsetMs = 0;
   /** Announced just before a record, and stored with it. */
   private lostBeforeRecord = 0;
+  private relayWarnings = new Map<number, string>();
   private programDueMs = Infinity;
   private readonly followers: Followers;
   private readonly inquiries = new Inquiries(
@@ -267,6 +275,7 @@ export class House extends EventEmitter<GatewayEvents> {
       {
         commands: Object.fromEntries(commands) as NodeView['commands'],
         needsFlashing: listed.flashingReason(identity),
+        needsMains: this.relayWarnings.get(id) ?? null,
       },
     );
     return id === this.network.coordinator ? { ...view, available: this.isCoordinatorConnected } : view;
@@ -311,11 +320,23 @@ export class House extends EventEmitter<GatewayEvents> {
         said: { layout: layoutId([]), program: message.program, boots: 0, epoch: 0 },
       });
     else if (message.type === 'repeat') this.counters.repeats++;
-    else if (message.type === 'health')
-      this.update(message.node, { ...this.heardNow(), health: healthOf(message, this.nowMs()) });
+    else if (message.type === 'health') this.onHealth(message);
     else if (message.type !== 'log') this.onRecord(message, row!, place!);
     this.emit('message', message);
   };
+
+  private onHealth(message: HealthMessage): void {
+    const before = this.stateOf(message.node).health?.nextHop;
+    this.update(message.node, { ...this.heardNow(), health: healthOf(message, this.nowMs()) });
+    if (message.nextHop !== before) this.reviewRelays();
+  }
+
+  protected reviewRelays(): void {
+    const before = this.relayWarnings;
+    this.relayWarnings = relayWarnings(this.network, (id) => this.states.get(id)?.health?.nextHop);
+    for (const id of new Set([...before.keys(), ...this.relayWarnings.keys()]))
+      if (before.get(id) !== this.relayWarnings.get(id)) this.emit('node', id);
+  }
 
   private onRecord(message: RecordMessage, row: StoredRow, place: RecordArrival): void {
     const { node } = message;

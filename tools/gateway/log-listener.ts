@@ -14,17 +14,18 @@ export function logGateway(gateway: Gateway, log: Log): void {
   gateway.on('result', (node, command, result) =>
     log.news(describeResult(node, command, result, network), { type: 'result', node, command, ...result }),
   );
-  const flashingReasons = new Map<number, string | null>();
-  gateway.on('node', (node) => {
-    const reason = gateway.node(node).needsFlashing;
-    if (reason && reason !== flashingReasons.get(node))
-      log.warn(`${nameOf(node, network)} needs flashing: ${reason}.`, {
-        type: 'needsFlashing',
-        node,
-        reason,
-      });
-    flashingReasons.set(node, reason);
-  });
+  for (const [type, need] of [
+    ['needsFlashing', 'needs flashing'],
+    ['needsMains', 'needs mains'],
+  ] as const) {
+    const reasons = new Map<number, string | null>();
+    gateway.on('node', (node) => {
+      const reason = gateway.node(node)[type];
+      if (reason && reason !== reasons.get(node))
+        log.warn(`${nameOf(node, network)} ${need}: ${reason}.`, { type, node, reason });
+      reasons.set(node, reason);
+    });
+  }
   gateway.on('status', () => {
     const previous = storageError;
     ({ storageError } = gateway.status());

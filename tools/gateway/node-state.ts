@@ -65,6 +65,8 @@ export interface NodeView {
   failedBindings: number;
   /** Why the board should be flashed, or null. */
   needsFlashing: string | null;
+  /** For a battery node that relays: for whom, and what that does to its battery. */
+  needsMains: string | null;
   /** The latest command to each output, by entity key. */
   commands: Record<string, CommandView>;
 }
@@ -86,7 +88,7 @@ export function viewOf(
   node: NetworkNode,
   entities: KeyedEntity[],
   state: NodeState,
-  { commands, needsFlashing }: Pick<NodeView, 'commands' | 'needsFlashing'>,
+  { commands, needsFlashing, needsMains }: Pick<NodeView, 'commands' | 'needsFlashing' | 'needsMains'>,
 ): NodeView {
   const { id, name, role, sleeps } = node;
   const { available, lastSeenMs, health, lostRecords, failedBindings = 0 } = state;
@@ -112,6 +114,7 @@ export function viewOf(
     lostRecords,
     failedBindings,
     needsFlashing,
+    needsMains,
     commands,
   };
 }

@@ -9,7 +9,7 @@ import { nodeFinder, resolveNodes } from './file/nodes.ts';
 import { resolveRadio } from './file/radios.ts';
 import { resolveEvents } from './file/resolve-events.ts';
 import { NETWORK_FILE_VERSION, type NetworkFile, networkSchema } from './file/schema.ts';
-import type { Network } from './model.ts';
+import type { AirConditions, Network } from './model.ts';
 import { fold, type KeyPath, type Problem, problemsError, type Report } from './text/problems.ts';
 import { readTextFile, tidyText } from './text/text-file.ts';
 import { validate } from './text/validate.ts';
@@ -110,7 +110,22 @@ export function parseNetwork(text: string, path = 'network.yaml', protocol?: Pro
     nodes,
     coordinator: coordinator.id,
     bindings,
-    simulation: { links, plan, events, referenceLoopMs: file.simulation.referenceLoop },
+    simulation: {
+      air: airConditions(file.simulation),
+      links,
+      plan,
+      events,
+      referenceLoopMs: file.simulation.referenceLoop,
+    },
+  };
+}
+
+function airConditions({ fading, bursts, detection }: NetworkFile['simulation']): AirConditions {
+  return {
+    fading: fading && { sigmaDb: fading.sigma, overMs: fading.over },
+    burstMs: bursts,
+    missedDetection: detection.missed,
+    falseDetection: detection.spurious,
   };
 }
 

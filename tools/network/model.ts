@@ -60,7 +60,18 @@ export interface Plan {
   moves: Move[];
 }
 
+/** What makes the air less than steady. */
+export interface AirConditions {
+  fading?: { sigmaDb: number; overMs: number };
+  /** How long a link's luck lasts. Without it each frame has its own. */
+  burstMs?: number;
+  /** The shares of a LoRa radio's channel detections that are wrong, on a busy and on a clear channel. */
+  missedDetection: number;
+  falseDetection: number;
+}
+
 export interface SimulationSettings {
+  air: AirConditions;
   /** Undefined when no node has a position. */
   plan?: Plan;
   /** From the links table, or worked out from positions and walls. */

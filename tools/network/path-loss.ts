@@ -36,6 +36,21 @@ function deliveryAt(marginDb: number): number {
   return Math.min(BEST_DELIVERY, Math.round(1000 / (1 + Math.exp(-marginDb / FADE_DB))) / 1000);
 }
 
+/** A link's delivery once its signal is this much stronger. */
+export function deliveryWith(delivery: number, gainDb: number): number {
+  return gainDb && delivery ? delivery / (delivery + (1 - delivery) * Math.exp(-gainDb / FADE_DB)) : delivery;
+}
+
+/** The same for a link whose signal is known. One that is strong and loses frames has some other trouble, which stays. */
+export function fadedDelivery(
+  { delivery, rssiDbm }: Pick<RadioLink, 'delivery' | 'rssiDbm'>,
+  gainDb: number,
+  sensitivity: number,
+): number {
+  const share = (dbm: number): number => 1 / (1 + Math.exp((sensitivity - dbm) / FADE_DB));
+  return Math.min(1, (delivery * share(rssiDbm + gainDb)) / share(rssiDbm));
+}
+
 /** The signal at which the model gives this delivery, for a link that was listed without one. */
 export function rssiForDelivery(delivery: number, radio: NetworkRadio): number {
   const bounded = Math.min(BEST_DELIVERY, Math.max(1 - BEST_DELIVERY, delivery));

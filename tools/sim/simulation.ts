@@ -10,6 +10,7 @@ import { HostLink } from '../host-link/host-link.ts';
 import type { Action } from '../network/events.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
 import type { Place, Point } from '../network/path-loss.ts';
+import { sensitivityDbm } from '../network/radio.ts';
 import { UserError } from '../user-error.ts';
 import { Air } from './air/air.ts';
 import { withSupplyProbes } from './board/analog.ts';
@@ -253,6 +254,8 @@ export class Simulation extends EventEmitter<SimulationEvents> {
     return new Air(this.scheduler, {
       links: this.network.simulation.links,
       seed: this.seed,
+      conditions: this.network.simulation.air,
+      sensitivityDbm: sensitivityDbm(this.network.radio),
       onTransmission: (transmission) => {
         const { sender, frame, startMicros, airtimeMicros } = transmission;
         const info = sniff(frame);

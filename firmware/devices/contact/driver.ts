@@ -1,20 +1,20 @@
 import type { DeepSleep } from '../../../hal/hal.ts';
 import type { DeviceDriver } from '../../firmware.ts';
 
-/** Espruino does this much by itself. The rest is a timer, which also keeps a sleeping node awake. */
-export const QUICK_DEBOUNCE_MS = 25;
+const DEFAULT_DEBOUNCE_MS = 25;
 /** About a boot. A change that woke the board and is over by then may have been of any shorter length. */
 const UNSEEN_MS = 1000;
 
 /** A switch between its pin and ground. Reports each change, also one that came while the node was asleep. */
 export const createContact: DeviceDriver = (hal, settings, onEvent, context) => {
-  const debounceMs = settings.debounceMs || QUICK_DEBOUNCE_MS;
+  const debounceMs = settings.debounceMs || DEFAULT_DEBOUNCE_MS;
   const valueOf = (high: boolean): number => (high === settings.inverted ? 0 : 1);
   hal.pins.mode(settings.pin, 'input_pullup');
   // One name will do, as a board that loses its RAM has only one input.
   const kept = context.keep((): { wasHigh: boolean } => ({ wasHigh }));
   let wasHigh = (context.inputWasHigh = kept ? kept.wasHigh : hal.pins.read(settings.pin));
   let timer = 0;
+  let edgeAtMs = 0;
 
   function report(high: boolean): void {
     if (high !== wasHigh) onEvent(valueOf((wasHigh = context.inputWasHigh = high)));
@@ -22,11 +22,15 @@ export const createContact: DeviceDriver = (hal, settings, onEvent, context) => 
 
   function onLevel(high: boolean): void {
     hal.clock.cancel(timer);
-    if (debounceMs <= QUICK_DEBOUNCE_MS) report(high);
-    else if (high !== wasHigh) timer = hal.clock.after(debounceMs - QUICK_DEBOUNCE_MS, () => report(high));
+    if (high !== wasHigh) timer = hal.clock.after(debounceMs, () => report(high));
   }
 
-  hal.pins.watch(settings.pin, Math.min(debounceMs, QUICK_DEBOUNCE_MS), onLevel);
+  // By the edges' own times, as Espruino's debounce loses a press that passes while the processor is busy.
+  hal.pins.watch(settings.pin, 0, (high, atMs) => {
+    if (edgeAtMs && atMs - edgeAtMs >= debounceMs) report(!high);
+    edgeAtMs = atMs;
+    onLevel(high);
+  });
   if (kept) {
     hal.clock.after(0, () => {
       // A short press is over before the board has booted.
@@ -36,10 +40,8 @@ export const createContact: DeviceDriver = (hal, settings, onEvent, context) => 
   }
   return {
     read() {
-      // Espruino's debounce can miss a change while the processor is busy.
-      const high = hal.pins.read(settings.pin);
-      if (high !== wasHigh)
-        hal.clock.after(debounceMs, () => hal.pins.read(settings.pin) === high && onLevel(high));
+      // A full queue of events loses edges.
+      onLevel(hal.pins.read(settings.pin));
       return [valueOf(wasHigh)];
     },
   };

@@ -1,4 +1,4 @@
-import { MAX_FRAME_BYTES } from '../../radio.ts';
+import { LONG_FRAME_BYTES } from '../../radio.ts';
 import type { FrameHandler, LoraSettings, Radio } from '../../radio.ts';
 import type { Wiring } from '../../wiring.ts';
 import type { RadioBus } from '../bus.ts';
@@ -91,7 +91,7 @@ export type Sx1262Wiring = {
 
 export function createSx1262(bus: RadioBus, settings: LoraSettings, wiring: Wiring): Radio {
   /** By frame length, once worked out. */
-  const airtimesMs = new Uint16Array(MAX_FRAME_BYTES + 1);
+  const airtimesMs = new Uint16Array(LONG_FRAME_BYTES + 1);
   /** The command that began the present mode. */
   let mode = SET_SLEEP;
   /** Until the next `start`, nothing is sent to a chip that failed to start or stayed busy. */
@@ -148,7 +148,7 @@ export function createSx1262(bus: RadioBus, settings: LoraSettings, wiring: Wiri
     // Noise sets these too and nothing resets them, so they count for as long as a frame can last.
     if (flags & FRAME_ARRIVING) {
       command([CLEAR_IRQ_STATUS, 0, FRAME_ARRIVING]);
-      arrivingUntilMs = bus.nowMs() + airtimeMs(MAX_FRAME_BYTES);
+      arrivingUntilMs = bus.nowMs() + airtimeMs(LONG_FRAME_BYTES);
     }
     return arrivingUntilMs > 0 && bus.nowMs() < arrivingUntilMs;
   };
@@ -168,7 +168,7 @@ export function createSx1262(bus: RadioBus, settings: LoraSettings, wiring: Wiri
       command([CLEAR_IRQ_STATUS, 0, flags]);
       arrivingUntilMs = 0;
       const place = command([GET_RX_BUFFER_STATUS, 0, 0, 0]);
-      if (flags & CRC_ERROR || !place[2] || place[2] > MAX_FRAME_BYTES) return;
+      if (flags & CRC_ERROR || !place[2] || place[2] > LONG_FRAME_BYTES) return;
       const signal = command([GET_PACKET_STATUS, 0, 0, 0, 0]);
       const snrDb = ((signal[3] << 24) >> 24) / 4;
       onFrame(

@@ -1,4 +1,4 @@
-import { MAX_FRAME_BYTES } from '../../radio.ts';
+import { LONG_FRAME_BYTES } from '../../radio.ts';
 import type { FrameHandler, LoraSettings, Radio } from '../../radio.ts';
 import type { RadioBus } from '../bus.ts';
 import { loraAirtimeMicros, needsLowDataRate } from '../lora/airtime.ts';
@@ -91,7 +91,7 @@ export function createSx127x(bus: RadioBus, settings: LoraSettings): Radio {
   ]);
   const statusRequest = [REG_FIFO_RX_CURRENT_ADDR, new Uint8Array(STATUS_BYTES)];
   /** By frame length, once worked out. */
-  const airtimesMs = new Uint16Array(MAX_FRAME_BYTES + 1);
+  const airtimesMs = new Uint16Array(LONG_FRAME_BYTES + 1);
   let mode = SLEEP;
   let onFrame: FrameHandler;
   let onSent: (sent: boolean) => void;
@@ -170,7 +170,7 @@ export function createSx127x(bus: RadioBus, settings: LoraSettings): Radio {
         REG_MODEM_CONFIG_3,
         needsLowDataRate(settings) ? AGC_AUTO_ON | LOW_DATA_RATE_OPTIMIZE : AGC_AUTO_ON,
       );
-      write(REG_MAX_PAYLOAD_LENGTH, MAX_FRAME_BYTES);
+      write(REG_MAX_PAYLOAD_LENGTH, LONG_FRAME_BYTES);
       if (!lowBand) write(REG_LNA, LNA_BOOST_HF);
       if (highPower) {
         write(REG_PA_DAC, PA_DAC_20_DBM);

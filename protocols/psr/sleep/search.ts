@@ -10,6 +10,8 @@ export const LISTENING_SHARE = 0.012;
 const SEARCHES_IN_HAND = 2;
 /** A powered next hop often comes back sooner than this, and finding it again costs next to nothing. */
 const PATIENCE_MS = 540000;
+/** A node that has never heard a neighbour on a battery is more likely in a power cut than near a relay. */
+const LONG_PATIENCE_MS = 7200000;
 // The longer a route has been weak, the less often a better one is looked for.
 const ASK_BACK_OFF = 2;
 const RETRY_BACK_OFF = 32;
@@ -29,7 +31,7 @@ export interface Search {
 export function createSearch(context: Context, link: Link, member: Member): Search {
   const clock = context.hal.clock;
   const table = member.table;
-  const searchMs = context.settings.searchMs;
+  const searchMs = context.settings.searchMs!;
   const fullCreditMs = (SEARCHES_IN_HAND * searchMs) / LISTENING_SHARE;
   const kept = context.keep((): Kept<'weakSinceMs' | 'askAtMs' | 'retryAtMs' | 'creditEmptyAtMs'> => ({
     weakSinceMs,
@@ -37,7 +39,7 @@ export function createSearch(context: Context, link: Link, member: Member): Sear
     retryAtMs: Math.round(retryAtMs),
     creditEmptyAtMs: Math.round(creditEmptyAtMs),
   }));
-  let weakSinceMs = kept ? kept.weakSinceMs : -PATIENCE_MS;
+  let weakSinceMs = kept ? kept.weakSinceMs : -LONG_PATIENCE_MS;
   let askAtMs = kept ? kept.askAtMs : 0;
   let retryAtMs = kept ? kept.retryAtMs : 0;
   /** When the node had no listening left to spend. It earns from then on. */
@@ -52,7 +54,7 @@ export function createSearch(context: Context, link: Link, member: Member): Sear
     clock.cancel(timer);
     timer = clock.after(context.hal.random.below(windowMs), () =>
       // The wait begins once the frame has left, which may be behind several probes.
-      member.broadcast(MSG_SPL_BROADCAST, () => {
+      member.asker.broadcast(MSG_SPL_BROADCAST, () => {
         clock.cancel(timer);
         timer = clock.after(REPLY_WAIT * link.exchangeMs(), () => {
           if (!table.parent && clock.now() + 2 * windowMs < searchEndMs) askWithin(2 * windowMs);
@@ -65,7 +67,8 @@ export function createSearch(context: Context, link: Link, member: Member): Sear
     const weakMs = nowMs - Math.max(0, weakSinceMs);
     if (nowMs >= retryAtMs) {
       retryAtMs = nowMs + weakMs / RETRY_BACK_OFF;
-      member.retrySilent();
+      table.forgive();
+      member.review(true);
     }
     if (nowMs >= askAtMs) {
       const longestMs = weakest <= BATTERY ? LONGEST_ASK_GAP_WITH_ROUTE_MS : LONGEST_ASK_GAP_MS;
@@ -80,11 +83,16 @@ export function createSearch(context: Context, link: Link, member: Member): Sear
     if (weakest <= FIXED) return;
     creditEmptyAtMs = Math.max(creditEmptyAtMs, nowMs - fullCreditMs);
     const canPay = nowMs - creditEmptyAtMs >= searchMs / LISTENING_SHARE;
-    if (!table.parent && canPay && nowMs >= searchEndMs && nowMs - weakSinceMs >= PATIENCE_MS) {
+    if (
+      !table.parent &&
+      canPay &&
+      nowMs >= searchEndMs &&
+      nowMs - weakSinceMs >= (member.batteryHeard ? PATIENCE_MS : LONG_PATIENCE_MS)
+    ) {
       creditEmptyAtMs += searchMs / LISTENING_SHARE;
       context.listenUntilMs = searchEndMs = nowMs + searchMs;
       askOverheardGapMs = link.exchangeMs();
-      member.prepareAsk();
+      member.asker.prepare();
     }
     lookAround(nowMs, weakest);
   }

@@ -1,18 +1,22 @@
 import { join } from '../../bytes.ts';
-import type { Context } from '../../context.ts';
+import type { Context, Kept } from '../../context.ts';
 import { MAX_PAYLOAD_BYTES } from '../../link/frame.ts';
 import type { Link } from '../../link/link.ts';
 import type { MessageHandler, Router } from '../../router.ts';
-import { createMeeting } from './meeting.ts';
-import { createMember } from '../member.ts';
+import { createMember, RECORDS_AT_ONCE } from '../member.ts';
 import {
+  MAX_COST,
   METRIC_AT,
   MSG_SPL_BROADCAST,
   PATH_AT,
+  POOR_PATH,
   SCHEDULE_BYTES,
   SCHEDULED,
   SPL_BRDCST_REPLY,
+  WEAKEST_SHIFT,
 } from '../packets.ts';
+import { createUplink } from '../uplink.ts';
+import { createMeeting } from './meeting.ts';
 import { createSearch } from './search.ts';
 import { createWindows, WINDOW } from './windows.ts';
 
@@ -20,11 +24,15 @@ import { createWindows, WINDOW } from './windows.ts';
 const OFFER_LIFETIME_MS = 604800000;
 /** A relay with less charge than this sheds its children. */
 const RELAY_ABOVE_PERCENT = 10;
+/** A relay that has lost its route keeps meeting its children for this long, and then lets them look for another. */
+const STRANDED_MS = 21600000;
+const STRANDED_METRIC = (POOR_PATH << WEAKEST_SHIFT) | MAX_COST;
 // In exchanges.
 const WIDEST_PROBE_WINDOW = 8;
-/** Time for an asker to measure the link. */
-const JOINING_WINDOW = 24;
-const MAIL_WAIT = 5;
+/** Time for an asker to measure the link, or for a child to send the next batch. */
+const LONG_WINDOW = 24;
+/** Children on mains that overhear a relay meet its own send what it had no room for. */
+const AFTER_MEETING = 3;
 /** A reading moves by at most this share of its interval, to just after a meeting, which then brings it forward. */
 const NUDGE = 0.1;
 
@@ -33,7 +41,8 @@ export function createPsrSleeper(context: Context, link: Link, onMessage: Messag
   const clock = context.hal.clock;
   const meeting = createMeeting(context);
   let meetingTimer = 0;
-  let mailTimer = 0;
+  const kept = context.keep((): Kept<'lostAtMs'> => ({ lostAtMs }));
+  let lostAtMs = kept ? kept.lostAtMs : 0;
   let isMeeting = false;
 
   const canRelay = (): boolean => context.chargePercent >= RELAY_ABOVE_PERCENT;
@@ -42,7 +51,6 @@ export function createPsrSleeper(context: Context, link: Link, onMessage: Messag
     clock.cancel(meetingTimer);
     if (isMeeting) context.listenUntilMs = 0;
     isMeeting = false;
-    context.meetsRelay = member.parentSleeps();
     if (context.meetsRelay) meetingTimer = context.alarm(meeting.dueMs - meeting.guardMs - clock.now(), meet);
   }
 
@@ -64,46 +72,47 @@ export function createPsrSleeper(context: Context, link: Link, onMessage: Messag
   }
 
   const member = createMember(context, link, onMessage, {
-    isSleeper: true,
+    parts: { uplink: createUplink },
     offerLifetimeMs: OFFER_LIFETIME_MS,
     widestProbeWindow: WIDEST_PROBE_WINDOW,
-    canRelay,
-    decorate(advert) {
-      if (advert.length < PATH_AT || advert.length > MAX_PAYLOAD_BYTES - SCHEDULE_BYTES || !canRelay())
-        return advert.subarray(0, 1);
-      const scheduled = join(advert, windows.schedule());
+    decorate(own) {
+      const isStranded =
+        own.length < PATH_AT && windows.hasChildren() && clock.now() < lostAtMs + STRANDED_MS;
+      const advert = isStranded ? new Uint8Array([own[0], 0, STRANDED_METRIC >> 8, STRANDED_METRIC, 0]) : own;
+      if (advert.length < PATH_AT || !canRelay()) return advert.subarray(0, 1);
+      // The far end of a long path makes way for the schedule. Loops form near by.
+      const scheduled = join(advert.subarray(0, MAX_PAYLOAD_BYTES - SCHEDULE_BYTES), windows.schedule());
       scheduled[METRIC_AT] |= SCHEDULED;
       return scheduled;
     },
     onRouteChange(hasWeakened) {
+      lostAtMs = clock.now();
       search.onRouteChange(hasWeakened);
-      if (!member.parentSleeps()) planMeeting();
+      if (!context.meetsRelay) planMeeting();
     },
-    onSchedule(schedule) {
+    onRelayAwake(schedule) {
+      if (!schedule) return void (isMeeting && meeting.glimpse());
       meeting.learn(member.table.parent, schedule);
       planMeeting();
+      if (windows.hasChildren()) clock.after(AFTER_MEETING * link.exchangeMs(), () => {});
     },
-    onGlimpse: () => isMeeting && meeting.glimpse(),
-    onReplied: () => windows.serve(JOINING_WINDOW, context.inputWasHigh !== undefined),
-    onChild: () => windows.serve(WINDOW),
-    onMail(isComing) {
-      clock.cancel(mailTimer);
-      if (isComing) mailTimer = clock.after(MAIL_WAIT * link.exchangeMs(), () => {});
-    },
+    onCaller: (isChild, hasBacklog) => windows.serve(isChild && !hasBacklog ? WINDOW : LONG_WINDOW, isChild),
     mayAskOverheard: () => search.mayAskOverheard(),
   });
   const search = createSearch(context, link, member);
   const windows = createWindows(context, link, () => {
     // Children who overhear the relay's own report need no other call.
-    if (member.isIdle() || member.parentSleeps()) member.broadcast(MSG_SPL_BROADCAST | SPL_BRDCST_REPLY);
+    if (!member.forwarding.uplink!.queue.count || !member.table.parent || context.meetsRelay)
+      member.asker.broadcast(MSG_SPL_BROADCAST | SPL_BRDCST_REPLY);
   });
 
   planMeeting();
   return {
-    send: member.send,
+    send: member.forwarding.send,
+    recordsAtOnce: RECORDS_AT_ONCE,
     nextHop: () => member.table.parent,
     planReading(dueMs, intervalMs) {
-      if (member.parentSleeps() && !windows.hasChildren()) {
+      if (context.meetsRelay && !windows.hasChildren()) {
         const periodMs = meeting.periodMs;
         const aheadMs = meeting.dueMs + (NUDGE * intervalMs) / 2 - dueMs;
         const toNearestMs = aheadMs - Math.round(aheadMs / periodMs) * periodMs;

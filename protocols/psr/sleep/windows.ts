@@ -1,10 +1,14 @@
 import type { Context, Kept } from '../../context.ts';
 import type { Link } from '../../link/link.ts';
+import { HAS_CHILDREN, QUICK_BOOTS } from '../../memory.ts';
 import { SCHEDULE_STEP_MS } from '../packets.ts';
 
 export const LONGEST_PERIOD_MS = 600000;
 /** A relay stops waking for children that it has not heard for this many periods. */
 const PERIODS_TO_FORGET = 6;
+const RESTART_PERIODS = 1.1;
+/** More in quick succession may mean a battery that cannot bear it. */
+const MOST_BOOTS_TO_LISTEN = 2;
 /** In exchanges: how long a relay listens after its beacon, and after each packet from a child. */
 export const WINDOW = 5;
 
@@ -12,11 +16,8 @@ export const WINDOW = 5;
 export interface Windows {
   hasChildren(): boolean;
   align(nextReadingMs: number, intervalMs: number): void;
-  /**
-   * A child, or a node that may become one, is there: listens on for so many exchanges. `isBrief` promises it only the
-   * next window, for a relay that misses its own input while it wakes for others.
-   */
-  serve(exchanges: number, isBrief?: boolean): void;
+  /** A child, or a node that may become one, is there: listens on for so many exchanges. */
+  serve(exchanges: number, isChild: boolean): void;
   /** The end of this node's adverts: the time to its next window, and between windows. */
   schedule(): number[];
 }
@@ -32,6 +33,7 @@ export function createWindows(context: Context, link: Link, sendBeacon: () => vo
   let periodMs = kept ? kept.periodMs : 0;
   let childrenUntilMs = kept ? kept.childrenUntilMs : 0;
   let alarm = 0;
+  const saved = context.memory.values;
 
   const hasChildren = (): boolean => clock.now() < childrenUntilMs;
 
@@ -53,6 +55,7 @@ export function createWindows(context: Context, link: Link, sendBeacon: () => vo
     nextMs += periodMs;
     catchUp();
     arm();
+    if (!alarm) saved[HAS_CHILDREN] = 0;
     // After the reading that is due at the same moment.
     clock.after(link.exchangeMs() >> 3, sendBeacon);
     listen(WINDOW + 1);
@@ -65,11 +68,22 @@ export function createWindows(context: Context, link: Link, sendBeacon: () => vo
       const period = Math.floor(intervalMs / Math.ceil(intervalMs / LONGEST_PERIOD_MS));
       // Children have been promised the next window.
       if (alarm && period === periodMs) return;
+      // After a restart its children come at times that it has forgotten, so it listens through one period.
+      if (!periodMs && saved[HAS_CHILDREN] && saved[QUICK_BOOTS] <= MOST_BOOTS_TO_LISTEN) {
+        context.awakeUntilMs = period * RESTART_PERIODS;
+        saved[HAS_CHILDREN] = 0;
+      }
       periodMs = period;
       nextMs = clock.now() + (Math.max(0, nextReadingMs - clock.now()) % periodMs);
       arm();
     },
-    serve(exchanges, isBrief) {
+    serve(exchanges, isChild) {
+      // A relay that misses its own input while it wakes for others promises a mere asker only the next window.
+      const isBrief = !isChild && context.inputWasHigh !== undefined;
+      if (isChild && !saved[HAS_CHILDREN]) {
+        saved[HAS_CHILDREN] = 1;
+        context.memory.save();
+      }
       if (!alarm) catchUp();
       const untilMs = isBrief
         ? nextMs

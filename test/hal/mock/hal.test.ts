@@ -74,8 +74,8 @@ describe('the radio', () => {
 
   test('refuses what breaks its contract', () => {
     expect(() => pair((_, __, send) => [send(), send()])).toThrow('before its last frame was done');
-    expect(() => pair(({ radio }) => radio.send(new Uint8Array(33), false, () => {}))).toThrow(
-      '1 to 32 bytes',
+    expect(() => pair(({ radio }) => radio.send(new Uint8Array(92), false, () => {}))).toThrow(
+      '1 to 91 bytes',
     );
   });
 });

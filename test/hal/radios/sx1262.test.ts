@@ -130,7 +130,7 @@ describe('the driver', () => {
     antenna.locked = true;
     expect(radio.sleep()).toBe(false);
     antenna.locked = false;
-    bus.pause(radio.airtimeMs(32) + 1);
+    bus.pause(radio.airtimeMs(91) + 1);
     expect(radio.sleep()).toBe(true);
   });
 

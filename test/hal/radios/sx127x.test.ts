@@ -87,7 +87,7 @@ describe('receiving', () => {
   it.each([
     ['a bad CRC', [1], { intact: false }],
     ['no CRC', [1], { withoutCrc: true }],
-    ['33 bytes', Array(33).fill(1), {}],
+    ['92 bytes', Array(92).fill(1), {}],
   ])('drops a frame with %s and takes the next', (_, bytes, extra) => {
     const bench = started();
     bench.hear(bytes, extra);

@@ -36,7 +36,8 @@ describe('a grade', () => {
 
   test.each([
     [1, 8],
-    [5, 24],
+    [5, 40],
+    [20, 251],
   ])('at %i transmissions a frame is lost after %i misses in a row', (transmissions, misses) => {
     const table = tableOf(7);
     exchange(table, 10, transmissions);

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { MAX_PACKETS } from '../../../protocols/psr/forwarding.ts';
+import { MAX_UPWARD } from '../../../protocols/psr/queue.ts';
 import { HOP_LIMIT, MSG_SENSOR_VAL } from '../../../protocols/psr/packets.ts';
-import { offeredRank, NO_ROUTE } from '../../../protocols/psr/ranking.ts';
+import { NO_ROUTE, offeredRank } from '../../../protocols/psr/ranking.ts';
 import { HOUR, MINUTE, SECOND } from '../../support/mesh.ts';
 import { faultyReadings, line, ping, sentBy, settled } from './bench.ts';
 
@@ -57,14 +57,14 @@ describe('on the way up', () => {
 
   test('a full queue refuses the newcomer and keeps the rest until there is a route', async () => {
     const mesh = await bareRouters({ roles: 'CF' });
-    const numbers = [...Array(MAX_PACKETS + 2).keys()];
+    const numbers = [...Array(MAX_UPWARD + 2).keys()];
     let taken;
     mesh.powerOff(1);
     mesh.on(2, ({ router }) => (taken = numbers.filter((number) => router.send(1, [number], 0))));
     mesh.run(5 * MINUTE);
     mesh.powerOn(1);
     mesh.run(5 * MINUTE);
-    expect(taken).toEqual(numbers.slice(0, MAX_PACKETS));
+    expect(taken).toEqual(numbers.slice(0, MAX_UPWARD));
     expect(mesh.arrived).toEqual(taken.map((number) => [2, number]));
   });
 
@@ -72,10 +72,10 @@ describe('on the way up', () => {
     const mesh = await bareRouters({ roles: 'CFFFF', links: '1-2:0.7 2-3 2-4 2-5 3-4 3-5 4-5' });
     mesh.run(20 * MINUTE);
     for (const id of [3, 4, 5]) {
-      mesh.on(id, ({ router }) => [...Array(MAX_PACKETS).keys()].forEach((n) => router.send(1, [n], 0)));
+      mesh.on(id, ({ router }) => [...Array(MAX_UPWARD).keys()].forEach((n) => router.send(1, [n], 0)));
     }
     mesh.run(20 * MINUTE);
-    expect(new Set(mesh.arrived.map(String)).size).toBe(3 * MAX_PACKETS);
+    expect(new Set(mesh.arrived.map(String)).size).toBe(3 * MAX_UPWARD);
   });
 });
 

@@ -1,5 +1,5 @@
 import { MAX_QUEUED_FRAMES } from '../../../protocols/link/send-queue.ts';
-import { MAX_PACKETS } from '../../../protocols/psr/forwarding.ts';
+import { MAX_UPWARD } from '../../../protocols/psr/queue.ts';
 import { createRandomStream } from '../../../tools/sim/random-stream.ts';
 import { HOUR, MINUTE, SECOND, startMesh } from '../../support/mesh.ts';
 import { randomNetwork } from '../../support/random-network.ts';
@@ -41,7 +41,7 @@ function watchQueues(node, problems) {
       packets--;
       onLeft?.();
     });
-    if (isTaken && ++packets > MAX_PACKETS) problems.add(`${node.settings.id} holds ${packets} packets`);
+    if (isTaken && ++packets > MAX_UPWARD) problems.add(`${node.settings.id} holds ${packets} packets`);
     return isTaken;
   };
 }

@@ -5,6 +5,7 @@ import { Command } from 'commander';
 import { afterAll, beforeAll, expect, it, vi } from 'vitest';
 import { SETTINGS_FILE } from '../../../firmware/settings.ts';
 import { CODE_FILE } from '../../../tools/build/code-files.ts';
+import { detokenise } from '../../../tools/build/tokens.ts';
 import { registerBuild } from '../../../tools/cli/build.ts';
 import { describeOnEspruino, runOnEspruino } from '../../support/espruino.ts';
 
@@ -45,7 +46,7 @@ it("writes each node's code and settings, and prints their sizes", () => {
     expect(readdirSync(join(folder, 'out', String(id)))).toEqual(
       expect.arrayContaining([CODE_FILE, SETTINGS_FILE]),
     );
-    expect(read(id, CODE_FILE)).toMatch(/^[ -~]+$/);
+    expect(detokenise(read(id, CODE_FILE))).toMatch(/^[ -~]+$/);
   }
   expect(read(1, CODE_FILE)).not.toBe(read(3, CODE_FILE));
   expect(first.stdout).toMatch(/battery.*\d+ %/);
@@ -58,7 +59,7 @@ it('makes the key once, and says so', async () => {
 
 describeOnEspruino('a built program', () => {
   it.each([1, 3])('of node %i runs from Storage as far as asking for its settings', (id) => {
-    const lines = runOnEspruino(`require("Storage").write("code", ${JSON.stringify(read(id, CODE_FILE))});
+    const lines = runOnEspruino(`require("Storage").write("code", atob("${btoa(read(id, CODE_FILE))}"));
       eval(require("Storage").read("code"));`);
     expect(lines).toEqual([expect.stringContaining(`${SETTINGS_FILE} is missing`)]);
   });

@@ -49,10 +49,11 @@ it('explains an output path that is a file', () => {
   expect(() => writeOutputFolder(join(folder, 'file'), nodes(1))).toThrow(UserError);
 });
 
-it('refuses a node over 32 KB, headers included', () => {
-  const node = { id: 4, name: 'shed' };
-  expect(() => checkStorageBudget(node, { code: 'x'.repeat(32736) })).not.toThrow();
-  expect(() => checkStorageBudget(node, { code: 'x'.repeat(32737) })).toThrow(
-    /Node 4 \(shed\) needs 32772 bytes/,
+it("refuses a node over its board's Storage, headers included", () => {
+  const node = { id: 4, name: 'shed', profile: { platform: 'nrf52' } };
+  const room = 34 * 1024 - 32;
+  expect(() => checkStorageBudget(node, { code: 'x'.repeat(room) })).not.toThrow();
+  expect(() => checkStorageBudget(node, { code: 'x'.repeat(room + 1) })).toThrow(
+    /Node 4 \(shed\) needs 34820 bytes/,
   );
 });

@@ -74,7 +74,7 @@ test('the same node keeps its state; another id or key keeps only the counter', 
   for (const change of [{ id: 3 }, { key: 2 }]) {
     const board = await usedBoard();
     await put(board, tinyImage('new', change));
-    expect(remembered(board)).toEqual(Array(2).fill([1, LIMIT, 0, 0, 0, 0, 0, {}, 0]));
+    expect(remembered(board)).toEqual(Array(2).fill([1, LIMIT, 0, 0, 0, 0, 0, {}, 0, {}, 0, 0, 0]));
   }
 });
 

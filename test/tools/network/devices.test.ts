@@ -29,8 +29,8 @@ test('devices and bindings reach the settings, and only the code that a node use
     { channel: 2, pin: 13, inverted: true },
   ]);
   expect(porch.bindings).toEqual([
-    [1, -2, 2, 1, -1],
-    [2, 0, 2, 1, 0],
+    [1, -2, 2, 1, -1, expect.any(Number)],
+    [2, 0, 2, 1, 0, expect.any(Number)],
   ]);
   const parts = network.nodes.map((node) =>
     entrySource(network, node).match(/(adc|button|contact|relay|bindings)(?=(\/driver)?\.ts)/g),

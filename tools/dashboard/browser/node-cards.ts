@@ -24,6 +24,7 @@ function card(node: NodeState): TemplateResult {
     ${entityRows(node)}
     ${node.role === 'coordinator' ? html`<div class="row"><span class="muted name">hears directly</span><b class="value">${childrenOf(node, state.nodes).length}</b></div>` : nothing}
     ${node.needsFlashing ? html`<p class="failed foot" title=${node.needsFlashing}>needs flashing</p>` : nothing}
+    ${node.needsMains ? html`<p class="failed foot" title=${node.needsMains}>needs mains</p>` : nothing}
     ${node.failedBindings ? html`<p class="failed foot">failed bindings: ${node.failedBindings}</p>` : nothing}
     <p class="muted foot">
       <span class=${isUp(node) || node.lastSeenMs === undefined ? '' : 'failed'}

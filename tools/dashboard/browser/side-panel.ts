@@ -84,6 +84,7 @@ function details(node: NodeState): TemplateResult {
       Node ${node.id} · ${ROLE_NAMES[node.role]}${node.sleeps ? ', sleeps' : ''} ·
       <span class=${isUp(node) ? 'confirmed' : 'failed'}>${statusOf(node)}</span>
     </p>
+    ${node.needsMains ? html`<p class="failed">Needs mains: ${node.needsMains}.</p>` : nothing}
     ${node.needsFlashing ? html`<p class="failed">Needs flashing: ${node.needsFlashing}.</p>` : nothing}
     ${actions(node)} ${entityRows(node)} ${facts(routeFacts(node))} ${historyView(node)}
     <h3>Health</h3>

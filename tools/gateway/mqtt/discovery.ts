@@ -78,10 +78,11 @@ function describeDiagnostics(topic: string, { role }: NetworkNode, hasBindings: 
       lost_records: { name: 'Lost records', state_class: 'total_increasing' },
     }),
     ...(hasBindings && { failed_bindings: { name: 'Failed bindings', state_class: 'total_increasing' } }),
+    ...(role === 'battery' && { needs_mains: { name: 'Needs mains', device_class: 'problem' } }),
     needs_flashing: { name: 'Needs flashing', device_class: 'update' },
   };
   return Object.entries(diagnostics).map(([key, config]) => [
-    key === 'needs_flashing' ? 'binary_sensor' : 'sensor',
+    key.startsWith('needs_') ? 'binary_sensor' : 'sensor',
     key,
     { ...config, ...readFrom(topic, key), entity_category: 'diagnostic' },
   ]);

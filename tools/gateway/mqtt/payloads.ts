@@ -19,8 +19,9 @@ function shown(entity: KeyedEntity | undefined, value: Value): Value | string {
 export function statePayload(view: NodeView, entities: KeyedEntity[]): object {
   const values = new Map(Object.entries(view.values));
   return versioned({
-    // Ahead of the entities, as a device may have had either name first. Release 0.1.0 stored views without them.
+    // Ahead of the entities, as a device may have had such a name first. Release 0.1.0 stored views without them.
     needs_flashing: view.needsFlashing ? 'ON' : 'OFF',
+    needs_mains: view.needsMains ? 'ON' : 'OFF',
     failed_bindings: (view as Partial<NodeView>).failedBindings ?? 0,
     ...Object.fromEntries(
       entities.map((each) => [each.key, shown(each, values.get(each.key)?.value ?? null)]),

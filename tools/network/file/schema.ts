@@ -129,6 +129,23 @@ const simulation = section({
     .default([])
     .describe('Faults, inputs and commands.'),
   moves: movesSchema.default([]).describe('Nodes that are carried about.'),
+  fading: section({
+    sigma: quantity(0, 30, 'dB').describe('The standard deviation, in dB.'),
+    over: duration(1000, 365 * DAY_MS)
+      .default(1_800_000)
+      .describe('About how long a change lasts.'),
+  })
+    .optional()
+    .describe("Each link's loss wanders."),
+  bursts: duration(1, DAY_MS)
+    .optional()
+    .describe('Frames that follow each other within about this time tend to be lost together.'),
+  detection: section({
+    missed: quantity(0, 1).default(0.03).describe('The share of busy channels taken for clear.'),
+    spurious: quantity(0, 0.9).default(0.01).describe('The share of clear channels taken for busy.'),
+  })
+    .prefault({})
+    .describe("How often a LoRa radio's channel detection errs."),
   referenceLoop: quantity(0, 1000, 'ms')
     .default(8)
     .describe("The interpreter's time for one reference loop, in ms."),

@@ -59,7 +59,7 @@ export class Antenna implements Transceiver {
   detectActivity(done: (busy: boolean) => void): void {
     const { detectionMicros } = this.tuned();
     this.enter('detect');
-    const busy = this.receiver.hearsPreamble();
+    const busy = this.air.detects(this.receiver.hearsPreamble());
     this.completion = this.air.scheduler.after(detectionMicros, () => {
       this.enter('standby');
       done(busy);

@@ -1,4 +1,4 @@
-import type { FrameInfo } from '../../../protocols/decoder.ts';
+import { type FrameInfo, readingsIn } from '../../../protocols/decoder.ts';
 
 /** As many as a node can hold. */
 const READINGS_KEPT = 256;
@@ -17,18 +17,22 @@ interface Attempt {
 export class FirstTries {
   private readonly attempts = new Map<number, Map<number, Attempt>>();
 
-  observe(sender: number, { reading, missing }: FrameInfo, nowMs: number): void {
+  observe(sender: number, info: FrameInfo, nowMs: number): void {
+    const { missing } = info;
     for (let index = 0; missing && index < missing.count; index++) {
       const attempt = this.of(missing.source).get(
         (missing.firstId & ~0xffff) | ((missing.firstId + index) & 0xffff),
       );
       if (attempt) attempt.firstAtMs = -Infinity;
     }
-    if (reading?.source !== sender) return;
+    for (const { source, id } of readingsIn(info)) if (source === sender) this.onSent(sender, id, nowMs);
+  }
+
+  private onSent(sender: number, id: number, nowMs: number): void {
     const attempts = this.of(sender);
-    const attempt = attempts.get(reading.id);
+    const attempt = attempts.get(id);
     if (attempt) attempt.wasRepaired ||= nowMs - attempt.firstAtMs > QUIET_MS;
-    else attempts.set(reading.id, { firstAtMs: nowMs, wasRepaired: false });
+    else attempts.set(id, { firstAtMs: nowMs, wasRepaired: false });
     if (attempts.size > READINGS_KEPT) attempts.delete(attempts.keys().next().value!);
   }
 

@@ -1,4 +1,4 @@
-import type { FrameInfo } from '../../../protocols/decoder.ts';
+import { type FrameInfo, readingsIn } from '../../../protocols/decoder.ts';
 
 /** How many of each source's readings a relay is remembered to have sent, so that a repeat counts once. */
 const FORWARDS_KEPT = 256;
@@ -44,8 +44,7 @@ export class Traffic {
     this.frames.total++;
     this.frames[info.category]++;
     node.frames++;
-    if (info.reading && info.reading.source !== sender)
-      node.noteForward(info.reading.source, info.reading.id);
+    for (const { source, id } of readingsIn(info)) if (source !== sender) node.noteForward(source, id);
     if (info.category === 'ack') {
       const addressee = this.of(info.to);
       if (addressee.awaited === sender) addressee.nextHop = sender;

@@ -1,8 +1,8 @@
 import { Script } from 'node:vm';
 import { buildCodeFiles, CODE_FILE } from '../../build/code-files.ts';
+import { detokenise } from '../../build/tokens.ts';
 import type { EngineFactory } from '../machine.ts';
-import { createInterpretedMachine } from './interpreted-machine.ts';
-import type { HostCall, Interpreter } from './interpreted-machine.ts';
+import { createInterpretedMachine, type HostCall, type Interpreter } from './interpreted-machine.ts';
 import { createSandbox } from './sandbox.ts';
 import { SHIM_SOURCE } from './shim.ts';
 
@@ -14,7 +14,7 @@ const scripts = new Map<string, Script>();
 
 function compile(code: string): Script {
   if (scripts.size >= MOST_SCRIPTS) scripts.clear();
-  const script = scripts.get(code) ?? new Script(code, { filename: CODE_FILE });
+  const script = scripts.get(code) ?? new Script(detokenise(code), { filename: CODE_FILE });
   scripts.set(code, script);
   return script;
 }

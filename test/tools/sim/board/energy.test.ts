@@ -92,7 +92,6 @@ describe('check warns', () => {
 
   test.each([
     [{ roles: 'CSS', links: '1-2 2-3' }, /2 must relay on its battery for .*3\. Put it on mains/],
-    [{ roles: 'CSFFFFFFF', links: '1-2 2-3 3-4 3-5 3-6 3-7 3-8 3-9' }, /6 nodes send through .*3/],
     [{ roles: 'CB' }, /"sleep: false" keeps them listening/],
     [{ roles: 'CS', extras: { 2: { board: 'lilygo-lora32' } } }, /draw 10(\.0)? mA asleep/],
     [{ roles: 'CS', reportEvery: '10s' }, /Lengthen reportEvery/],

@@ -1,0 +1,145 @@
+import { remove } from '../bytes.ts';
+import type { Context } from '../context.ts';
+import type { Link } from '../link/link.ts';
+import { createMailbox, type Mailbox, type Packet } from './mailbox.ts';
+import { DEST_AT, QUEUE_FULL, SLEEPY, SOURCE_AT } from './packets.ts';
+
+export const MAX_DOWNWARD = 8;
+/** How often a packet is offered to a child that is full or silent. */
+const MOST_TRIES = 5;
+/** In exchanges. */
+const REFUSED_PAUSE = 6;
+/** A node's own packet for another soon tries a different way: someone is waiting for a light. */
+const HASTY_ATTEMPTS = 2;
+
+interface HeldPacket {
+  base64: string;
+  bornAtMs: number;
+}
+
+/** Sends packets down, along the paths that packets came up by. */
+export interface Downlink {
+  /** By destination: the neighbour that leads down to it, or 0. */
+  childTowards: Uint8Array;
+  mailbox: Mailbox;
+  packets: Packet[];
+  /** The first byte of the last acknowledgement. */
+  answer: number;
+  /** False if the queue is full. */
+  add(payload: Uint8Array, bornAtMs: number, onLeft?: () => void): boolean;
+  /** Sends the mail for a child that has just been heard. */
+  deliverMail(child: number): void;
+}
+
+/** `onLostWay` takes over a packet whose way down is unknown or broken. */
+export function createDownlink(context: Context, link: Link, onLostWay: (packet: Packet) => void): Downlink {
+  const clock = context.hal.clock;
+  const neighbours = link.neighbours;
+  const childTowards = new Uint8Array(255);
+  const mailbox = createMailbox(context, link, childTowards);
+  const packets: Packet[] = [];
+  let isBusy = false;
+
+  function release(packet: Packet): void {
+    remove(packets, packet);
+    remove(mailbox.mail, packet);
+    // Senders must not hear of it before `send` has returned.
+    if (packet.onLeft) clock.after(0, packet.onLeft);
+  }
+
+  function loseWay(packet: Packet): void {
+    childTowards[packet.payload[DEST_AT]] = 0;
+    release(packet);
+    onLostWay(packet);
+  }
+
+  function onDone(acknowledged: boolean): void {
+    const packet = packets.shift()!;
+    const isRefused = acknowledged && downlink.answer & QUEUE_FULL;
+    if (acknowledged && !isRefused) release(packet);
+    // Mail stays in the mailbox for the child's next wake. A silent child must not hold up packets for the others.
+    else if (!packet.isMail) {
+      const isGone = !acknowledged && (packet.attempts || !neighbours.acks[neighbours.slotOf(packet.to)]);
+      if (isGone || ++packet.tries >= MOST_TRIES) loseWay(packet);
+      else packets.push(packet);
+    }
+    if (isRefused) clock.after(REFUSED_PAUSE * link.exchangeMs(), sendNext);
+    else sendNext();
+  }
+
+  function sendNext(): void {
+    const packet = packets[0];
+    isBusy = !!packet;
+    if (!packet) return;
+    packet.to = childTowards[packet.payload[DEST_AT]];
+    packet.payload[0] =
+      (packet.payload[0] & ~SLEEPY) | (packet.isMail && mailbox.countFor(packet.to) > 1 ? SLEEPY : 0);
+    if (!packet.to) {
+      loseWay(packet);
+      sendNext();
+    } else if (!link.send(packet)) clock.after(REFUSED_PAUSE * link.exchangeMs(), sendNext);
+  }
+
+  /** A child that sleeps will not wait for the packets of others. */
+  function bringForward(packet: Packet, attempts: number): void {
+    if (packets.includes(packet)) return;
+    packet.attempts = attempts;
+    packets.splice(isBusy ? 1 : 0, 0, packet);
+    if (!isBusy) sendNext();
+  }
+
+  const downlink: Downlink = {
+    childTowards,
+    mailbox,
+    packets,
+    answer: 0,
+    add(payload, bornAtMs, onLeft) {
+      // Someone may be waiting for a light.
+      const packet: Packet = {
+        to: 0,
+        payload,
+        bornAtMs,
+        tries: 0,
+        retriesAtOnce: true,
+        onLeft,
+        done: onDone,
+      };
+      const id = context.settings.id;
+      if (mailbox.take(packet)) {
+        if (mailbox.mayBeAwake(childTowards[payload[DEST_AT]])) bringForward(packet, 1);
+        return true;
+      }
+      // Lost acknowledgements make copies at every hop, which would feed the congestion that lost them.
+      if (!onLeft && packets.some((held) => held.payload.join() === payload.join())) return true;
+      if (packets.length >= MAX_DOWNWARD) {
+        context.counters.drops++;
+        return false;
+      }
+      if (payload[SOURCE_AT] === id && id !== context.settings.coordinator) packet.attempts = HASTY_ATTEMPTS;
+      packets.push(packet);
+      if (!isBusy) sendNext();
+      return true;
+    },
+    deliverMail(child) {
+      mailbox.mail
+        .slice()
+        .forEach((packet) => childTowards[packet.payload[DEST_AT]] === child && bringForward(packet, 0));
+    },
+  };
+
+  context.keepTables({ childTowards });
+  const kept = context.keep((): { mail: HeldPacket[] } => ({
+    mail: mailbox.mail
+      .concat(packets.filter((packet) => !packet.onLeft && !packet.isMail))
+      .map((packet) => ({ base64: context.hal.system.toBase64(packet.payload), bornAtMs: packet.bornAtMs })),
+  }));
+  const mail = kept ? kept.mail : [];
+  // The radio starts once everything else has.
+  if (mail.length)
+    clock.after(0, () =>
+      mail
+        .splice(0)
+        .forEach((packet) => downlink.add(context.hal.system.fromBase64(packet.base64), packet.bornAtMs)),
+    );
+  return downlink;
+}

@@ -1,0 +1,173 @@
+// Heavy loads, poor links and relays that sleep.
+import { expect, test } from 'vitest';
+import { parseNetwork } from '../../../tools/network/load.ts';
+import { startHouse } from '../../support/house.ts';
+import { HOUR, MINUTE, SECOND } from '../../support/mesh.ts';
+
+/** `roles` has a letter for each node after the coordinator. A link is its two ends, and its delivery if not 0.95. */
+function start(roles, links, { reportEvery = '5m', extras = {}, seed = 1, protocol = 'psr' } = {}) {
+  const nodes = [...roles].map((letter, index) => ({
+    id: index + 2,
+    role: letter === 'B' ? 'battery' : 'fixed',
+    reportEvery,
+    ...extras[index + 2],
+  }));
+  const simulation = {
+    links: links.map(([one, other, delivery = 0.95]) => ({ between: [one, other], delivery })),
+  };
+  return startHouse(
+    parseNetwork(JSON.stringify({ protocol, nodes: [{ id: 1, role: 'coordinator' }, ...nodes], simulation })),
+    { seed },
+  );
+}
+
+const range = (from, to) => Array.from({ length: to - from + 1 }, (_, index) => from + index);
+/** Twenty nodes in four branches below node 3. */
+const CROWD = range(4, 23).map((id) => [id < 8 ? 3 : id - 4, id]);
+
+function finish(house, hours) {
+  house.runUntil(hours * HOUR);
+  house.simulation.stopCounting();
+  house.run(20 * MINUTE);
+  const report = house.simulation.report();
+  expect(report.readings).toMatchObject({ delivered: report.readings.sent, duplicates: 0 });
+  return report;
+}
+
+test.each([1, 2])(
+  'a sleeping relay carries twenty nodes, and the gateway says what it costs (seed %i)',
+  async (seed) => {
+    const house = await start(`B${'F'.repeat(21)}`, [[1, 2], [2, 3], ...CROWD], { seed });
+    const report = finish(house, 6);
+    expect(report.dataFramesOverIdeal).toBeLessThan(1.5);
+    // Listening all the time would take 60 mA.
+    expect(report.nodes[1].averageMicroamps).toBeLessThan(6000);
+    expect(house.view(2).needsMains).toMatch(/relays on its battery for .* lasts .* Put it on mains/);
+    expect(house.view(3).needsMains).toBeNull();
+  },
+);
+
+test('a crowd takes a poor powered link rather than a battery, and one node does not', async () => {
+  const ways = [
+    [1, 2],
+    [2, 3],
+    [1, 3, 0.5],
+  ];
+  const crowd = finish(await start(`B${'F'.repeat(21)}`, [...ways, ...CROWD]), 3);
+  expect(crowd.nodes[2].nextHop).toBe(1);
+  const alone = finish(
+    await start('BF', [
+      [1, 2],
+      [2, 3],
+      [1, 3, 0.4],
+    ]),
+    3,
+  );
+  expect(alone.nodes[2].nextHop).toBe(2);
+});
+
+test('an only link that works one time in 25 is never given up', async () => {
+  finish(
+    await start('FFFF', [
+      [1, 2],
+      [2, 3, 0.2],
+      [3, 4],
+      [4, 5],
+    ]),
+    12,
+  );
+});
+
+test('children find a sleeping relay again at their next meeting after it has restarted', async () => {
+  const house = await start(
+    'BB',
+    [
+      [1, 2],
+      [2, 3],
+    ],
+    { reportEvery: '10m' },
+  );
+  house.act({ at: '183m', powerOff: 2 });
+  house.act({ at: '184m', powerOn: 2 });
+  house.runUntil(184 * MINUTE + 22 * MINUTE);
+  expect(house.view(3).values.adc.atMs).toBeGreaterThan(184 * MINUTE);
+});
+
+test('a node on mains leaves a silent relay after two of its windows', async () => {
+  const house = await start('BF', [
+    [1, 2],
+    [2, 3],
+  ]);
+  house.act({ at: '1h', powerOff: 2 });
+  house.runUntil(HOUR);
+  expect(house.simulation.nextHop(3)).toBe(2);
+  house.run(12 * MINUTE);
+  expect(house.simulation.nextHop(3)).toBeNull();
+});
+
+test('twice the load still gets the peak through, from every node, and commands and events pass it', async () => {
+  const line = range(1, 7).map((id) => [id, id + 1]);
+  const extras = {
+    5: {
+      sensors: [{ type: 'adc' }, { type: 'contact', name: 'door', pin: 4 }],
+      outputs: [{ type: 'relay', name: 'light', pin: 25 }],
+    },
+  };
+  async function measure(reportEvery) {
+    const house = await start('FFFFFFF', line, { reportEvery, extras });
+    house.runUntil(HOUR);
+    house.messages.length = 0;
+    for (let count = 0; count < 10; count++) {
+      house.act({ command: 5, do: 'toggle', device: 'light' });
+      house.act({ setInput: 5, device: 'door', level: count % 2 ? 'high' : 'low' });
+      house.run(6 * SECOND);
+      expect(house.pin(5, 'light')).toBe(1 - (count % 2));
+      house.run(24 * SECOND);
+      expect(house.shown(5, 'door')).toBe(count % 2);
+      house.run(150 * SECOND);
+    }
+    return range(2, 8).map(
+      (id) => house.messages.filter(({ type, node }) => type === 'reading' && node === id).length,
+    );
+  }
+  const [atPeak, atTwice] = [await measure('7s'), await measure('3500ms')];
+  const sum = (counts) => counts.reduce((a, b) => a + b);
+  expect(sum(atTwice)).toBeGreaterThan(0.8 * sum(atPeak));
+  expect(Math.min(...atTwice)).toBeGreaterThan(sum(atTwice) / 7 / 3);
+});
+
+test('a packet that was refused is not taken for accepted when that answer is lost', async () => {
+  const house = await start(
+    'FFFF',
+    [
+      [1, 2],
+      [2, 3, 0.6],
+      [3, 4],
+      [3, 5],
+    ],
+    { reportEvery: '20s' },
+  );
+  // With the host there, but no room at node 2, every refusal has its chance to be lost.
+  house.act({ at: '20m', link: [1, 2], delivery: 0.12 });
+  house.act({ at: '30m', link: [1, 2], delivery: 0.95 });
+  const { readings } = finish(house, 1);
+  expect(readings.deliveredByRouter).toBe(readings.delivered);
+});
+
+test('a manet node keeps its route when the coordinator is flashed on day 4', async () => {
+  const house = await start(
+    'FF',
+    [
+      [1, 2],
+      [2, 3],
+    ],
+    { protocol: 'manet', reportEvery: '1h' },
+  );
+  house.act({ at: '4d', reflash: 1 });
+  house.runUntil(96 * HOUR + 20 * MINUTE);
+  for (let count = 0; count < 12; count++) {
+    house.act({ command: 3, do: 'readNow' });
+    house.run(5 * MINUTE);
+    expect(house.simulation.nowMs - house.view(3).values.adc.atMs).toBeLessThan(6 * MINUTE);
+  }
+});
