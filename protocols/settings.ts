@@ -17,7 +17,7 @@ export interface MeshSettings {
   batchBytes: number;
   sleeps: boolean;
   /** It has an output, contact or meter, which a start may have changed and which it reports at once. */
-  holdsState: boolean;
+  holdsState?: boolean;
   /** Tells this node's list of devices from any other. */
   layout: number;
   /** The flash lasts if what changes all the time is saved no more often than this. */

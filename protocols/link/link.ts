@@ -99,7 +99,7 @@ export function createLink(context: Context): Link {
 
   function seal(frame: Outgoing): Uint8Array {
     if (frame.to !== BROADCAST) isChallenge = !neighbours.counters[neighbours.slotOf(frame.to)];
-    let payload = frame.payload || [];
+    let payload = frame.repack ? frame.repack() : frame.payload || [];
     if (frame.bornAtMs !== undefined) payload = join(payload, ageBytes(clock.now() - frame.bornAtMs));
     return envelope.seal(
       frame.payload && !frame.isNotice ? PAYLOAD : PROBE,

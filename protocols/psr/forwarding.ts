@@ -110,7 +110,7 @@ export function createForwarding(
   const notices = parts.notices && parts.notices(context, link, childTowards, onMessage);
   const shorten = parts.shortener && parts.shortener(context, link);
   /** By slot: a checksum of the last packet taken from that neighbour. */
-  const lastTaken = new Uint32Array(neighbours.ids.length);
+  const lastTaken = new Int32Array(neighbours.ids.length);
   let isTaken = false;
   let mailTimer = 0;
 
@@ -144,7 +144,8 @@ export function createForwarding(
     if (aged.length > MAX_PAYLOAD_BYTES) return void context.counters.rejected++;
     const isReport = typeOf(packet) === MSG_UNREACHABLE;
     if (!goesDown(packet)) childTowards[packet[SOURCE_AT]] = from;
-    if (isReport && childTowards[packet[DEST_AT]] === from) childTowards[packet[DEST_AT]] = 0;
+    // That neighbour has no way there, or the packet would not have come from it.
+    if (childTowards[packet[DEST_AT]] === from) childTowards[packet[DEST_AT]] = 0;
     if (isReport && !uplink) return tree.seek!(packet[DEST_AT]);
     if (!isReport && packet[DEST_AT] === id)
       return deliver(packet, bornAtMs, !goesDown(packet) || from === packet[SOURCE_AT] ? from : 0);
@@ -160,12 +161,14 @@ export function createForwarding(
       ? payload.subarray(0, MESSAGE_AT + (payload[DEST_AT] & LENGTH_MASK) + AGE_BYTES)
       : payload;
 
-  function takeBatch(from: number, batch: Uint8Array): void {
-    while (isBatch(batch)) {
-      const aged = firstOf(batch);
-      batch = batch.subarray(aged.length);
-      aged[0] = MSG_SENSOR_VAL | (aged[0] & HOPS_MASK);
-      aged[DEST_AT] = settings.coordinator;
+  function takeEach(from: number, rest: Uint8Array): void {
+    while (rest.length >= MESSAGE_AT + AGE_BYTES) {
+      const aged = firstOf(rest);
+      rest = rest.subarray(aged.length);
+      if (isBatch(aged)) {
+        aged[0] = MSG_SENSOR_VAL | (aged[0] & HOPS_MASK);
+        aged[DEST_AT] = settings.coordinator;
+      }
       take(from, aged);
     }
   }
@@ -189,10 +192,9 @@ export function createForwarding(
       const sum =
         context.hal.system.checksum(firstOf(payload).subarray(MESSAGE_AT, -AGE_BYTES).join()) ^
         payload[SOURCE_AT];
-      const isCopy = isRepeat && lastTaken[slot] === sum >>> 0;
+      if (!isRepeat || lastTaken[slot] !== sum) takeEach(child, payload);
       lastTaken[slot] = sum;
       context.progressAtMs = clock.now();
-      if (!isCopy) (isBatch(payload) ? takeBatch : take)(child, payload);
     }
     downlink.deliverMail(child);
   }

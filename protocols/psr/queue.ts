@@ -26,6 +26,7 @@ export function createQueue(context: Context): Queue {
   const system = context.hal.system;
   const slots = new Uint8Array(MAX_UPWARD * SLOT_BYTES);
   const ticks = new Int32Array(slots.buffer);
+  /** An urgent packet that passes others has their senders told early and its own late, which does no harm. */
   const waiters: (() => void)[] = [];
   const kept = context.keep((): { held: string } => ({
     held: system.toBase64(slots.subarray(0, queue.count * SLOT_BYTES)),
@@ -49,7 +50,7 @@ export function createQueue(context: Context): Queue {
       ticks[place * SLOT_WORDS] = Math.round(bornAtMs / TICK_MS);
       slots[place * SLOT_BYTES + LENGTH_IN_SLOT] = packet.length | (onLeft ? IS_AWAITED : 0);
       slots.set(packet, place * SLOT_BYTES + PACKET_IN_SLOT);
-      if (onLeft) waiters.splice(waitersBefore(place), 0, onLeft);
+      if (onLeft) waiters.push(onLeft);
       return place;
     },
     packetAt(place) {
@@ -58,19 +59,14 @@ export function createQueue(context: Context): Queue {
     },
     bornAtMs: (place) => ticks[place * SLOT_WORDS] * TICK_MS,
     release(count) {
-      const told = waiters.splice(0, waitersBefore(count));
+      // Later, as a sender may add a packet when it is told.
+      for (let place = 0; place < count; place++)
+        if (isAwaited(place)) context.hal.clock.after(0, waiters.shift()!);
       shift(count, 0);
-      told.forEach((onLeft) => onLeft());
     },
   };
 
-  function waitersBefore(place: number): number {
-    let count = 0;
-    while (place--) if (isAwaited(place)) count++;
-    return count;
-  }
-
-  if (kept && kept.held) {
+  if (kept) {
     const held = system.fromBase64(kept.held);
     slots.set(held);
     // The sender of an awaited packet has kept it too.

@@ -58,6 +58,7 @@ export function createUplink(
   const neighbours = link.neighbours;
   const queue = createQueue(context);
   const pauseAfter = createPressure(context);
+  const sleepy = settings.sleeps ? SLEEPY : 0;
   let frame: Outgoing | undefined;
   /** The packets in `frame`. */
   let sending = 0;
@@ -96,8 +97,7 @@ export function createUplink(
       pause(context.hal.random.below(URGENT_PAUSE));
   }
 
-  function packBatch(): Uint8Array {
-    const most = unanswered || queue.count;
+  function packBatch(most: number): Uint8Array {
     const areRoutine = isRoutine(queue.packetAt(0));
     let batch: Uint8Array = new Uint8Array(0);
     for (sending = 0; sending < most; sending++) {
@@ -112,7 +112,7 @@ export function createUplink(
       )
         break;
       batch = join(head, packet);
-      batch[head.length] = MSG_UNREACHABLE | (packet[0] & HOPS_MASK);
+      batch[head.length] = MSG_UNREACHABLE | sleepy | (packet[0] & HOPS_MASK);
       batch[head.length + DEST_AT] = packet.length - MESSAGE_AT;
     }
     if (unanswered) batch[DEST_AT] |= IS_REPEAT | WANTS_ADVERT;
@@ -120,7 +120,13 @@ export function createUplink(
     return batch;
   }
 
-  const callOutFirst = (): void => callOut(new Uint8Array(queue.packetAt(0)), queue.bornAtMs(0));
+  /** Only its source calls a packet out, as those who hear it take the caller for the way back. */
+  const isOwnSideways = (packet: Uint8Array): boolean =>
+    isSideways(packet) && packet[SOURCE_AT] === settings.id;
+
+  function callOutFirst(): void {
+    if (isOwnSideways(queue.packetAt(0))) callOut(new Uint8Array(queue.packetAt(0)), queue.bornAtMs(0));
+  }
 
   function onDone(acknowledged: boolean): void {
     const count = sending;
@@ -128,7 +134,7 @@ export function createUplink(
     const wasRoutine = isRoutine(queue.packetAt(0));
     frame = undefined;
     sending = 0;
-    if (!acknowledged && !unanswered && isSideways(queue.packetAt(0))) callOutFirst();
+    if (!acknowledged && !unanswered) callOutFirst();
     unanswered = acknowledged ? 0 : count;
     if (!acknowledged) {
       tree.onSilence!();
@@ -147,7 +153,7 @@ export function createUplink(
 
   function resume(): void {
     while (!frame && !neighbours.pinned && queue.count && isSideways(queue.packetAt(0))) {
-      if (!unanswered) callOutFirst();
+      callOutFirst();
       unanswered = 0;
       queue.release(1);
     }
@@ -158,13 +164,14 @@ export function createUplink(
     const takesBatch = to === batchesTo && fitsBatch(first);
     if (takesBatch && !unanswered && isRoutine(first) && tree.gather && tree.gather()) return;
     sending = 1;
-    const payload = takesBatch ? packBatch() : new Uint8Array(first);
-    if (settings.sleeps) payload[0] |= SLEEPY;
+    const payload = takesBatch ? packBatch(unanswered || queue.count) : new Uint8Array(first);
+    payload[0] |= sleepy;
     frame = {
       to,
       payload,
       bornAtMs: queue.bornAtMs(sending - 1),
-      attempts: isSideways(first) && first[SOURCE_AT] === settings.id ? HASTY_ATTEMPTS : 0,
+      attempts: isOwnSideways(first) ? HASTY_ATTEMPTS : 0,
+      repack: sending > 1 && (() => packBatch(sending)),
       done: onDone,
     };
     if (!link.send(frame)) pause(URGENT_PAUSE);

@@ -32,7 +32,7 @@ import { driverKey, driverKeys } from './parts.ts';
 import { programId } from './program-id.ts';
 
 const OPTIONAL_KEYS = `reset busy ce radioModule batteryPin batteryFullScaleMillivolts vextPin wakePin
-  batterySettleMs beforeSleep afterSleep   inverted initial scales scl address rom samples debounceMs restores maxOnMs boundFrom powerPin warmUpMs`.split(
+  batterySettleMs beforeSleep afterSleep   holdsState inverted initial scales scl address rom samples debounceMs restores maxOnMs boundFrom powerPin warmUpMs`.split(
   /\s+/,
 );
 const LONGEST_BATCH_MICROS = 400_000;
@@ -123,7 +123,9 @@ function settingsWithoutProgram(
     batchBytes: batchBytes(network),
     sleeps: node.sleeps,
     layout: layoutId(layoutOf(node)),
-    holdsState: node.devices.some(({ type }) => !['sensor', 'button'].includes(DEVICE_TYPES[type].kind)),
+    ...(node.devices.some(({ type }) => !['sensor', 'button'].includes(DEVICE_TYPES[type].kind)) && {
+      holdsState: true,
+    }),
     saveEveryMs: saveEveryMs(node),
     ...PROTOCOL_TYPES[network.protocol].settings?.(network.nodes, node),
     radio: network.radio.settings,

@@ -12,6 +12,8 @@ const SEARCHES_IN_HAND = 2;
 const PATIENCE_MS = 540000;
 /** A node that has never heard a neighbour on a battery is more likely in a power cut than near a relay. */
 const LONG_PATIENCE_MS = 7200000;
+/** The first searches may have fallen in an outage, so one more is made on credit after this long. */
+const SECOND_LOOK_MS = 18000000;
 // The longer a route has been weak, the less often a better one is looked for.
 const ASK_BACK_OFF = 2;
 const RETRY_BACK_OFF = 32;
@@ -22,7 +24,7 @@ const REPLY_WAIT = 13;
 
 /** How a sleeping node finds a route, or a better one, within a budget. */
 export interface Search {
-  onWake(): void;
+  onWake(intervalMs: number): void;
   onRouteChange(hasWeakened: boolean): void;
   /** Whether an overheard node may be asked now. */
   mayAskOverheard(): boolean;
@@ -77,12 +79,14 @@ export function createSearch(context: Context, link: Link, member: Member): Sear
     }
   }
 
-  function onWake(): void {
+  function onWake(intervalMs: number): void {
     const nowMs = clock.now();
     const weakest = weakestOf(table.rank);
     if (weakest <= FIXED) return;
     creditEmptyAtMs = Math.max(creditEmptyAtMs, nowMs - fullCreditMs);
-    const canPay = nowMs - creditEmptyAtMs >= searchMs / LISTENING_SHARE;
+    const overdueMs = nowMs - weakSinceMs - SECOND_LOOK_MS;
+    const canPay =
+      nowMs - creditEmptyAtMs >= searchMs / LISTENING_SHARE || (overdueMs >= 0 && overdueMs < intervalMs);
     if (
       !table.parent &&
       canPay &&

@@ -119,7 +119,7 @@ export function createPsrSleeper(context: Context, link: Link, onMessage: Messag
         dueMs += Math.round(Math.max(-NUDGE * intervalMs, Math.min(NUDGE * intervalMs, toNearestMs)));
       }
       windows.align(dueMs, intervalMs);
-      search.onWake();
+      search.onWake(intervalMs);
       return dueMs;
     },
   };
