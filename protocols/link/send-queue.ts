@@ -25,7 +25,7 @@ export interface Outgoing {
   payload?: Bytes;
   /** A broadcast that travels as a probe, so that boards of release 0.1.0 ignore it. */
   isNotice?: boolean;
-  /** Gives the payload afresh at each sealing, for one that has ages inside it. */
+  /** Gives the payload afresh at each sealing, for one that has times inside it. */
   repack?: false | (() => Bytes);
   /** When given, the age at the moment of sealing is appended to the payload. */
   bornAtMs?: number;

@@ -41,7 +41,8 @@ export function createAsker(
   }
 
   function broadcast(firstByte: number, onSent?: () => void): void {
-    const payload = new Uint8Array(ownAdvert(firstByte));
+    // A schedule in it would go stale in the queue.
+    const repack = (): Uint8Array => ownAdvert(firstByte);
     const sealed = asksLeft ? readyAsk : undefined;
     const done = (): void => {
       // Two nodes that overheard the same frame would otherwise collide in every frame of their bursts.
@@ -50,7 +51,7 @@ export function createAsker(
       if (onSent) onSent();
     };
     readyAsk = undefined;
-    if (!link.send({ to: BROADCAST, payload, sealed, isUrgent: !!asksLeft, done })) asksLeft = 0;
+    if (!link.send({ to: BROADCAST, payload: [], repack, sealed, isUrgent: !!asksLeft, done })) asksLeft = 0;
   }
 
   function prepare(): void {

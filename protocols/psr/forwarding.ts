@@ -177,7 +177,7 @@ export function createForwarding(
     const child = neighbours.ids[slot];
     const childSleeps = payload[0] & SLEEPY;
     childTowards[payload[SOURCE_AT]] = child;
-    const hasBacklog = isBatch(payload) && !!(payload[DEST_AT] & HOLDS_MORE);
+    const hasBacklog = isBatch(payload) && payload[DEST_AT] & HOLDS_MORE;
     if (tree.onChild) tree.onChild(slot, hasBacklog);
     // The child cannot hear the next hop, and would collide with its acknowledgements: first collect, then pass on.
     if (settings.sleeps && isTaken && hasBacklog) uplink!.pause(COLLECTING);
@@ -191,7 +191,7 @@ export function createForwarding(
       const isRepeat = isBatch(payload) ? payload[DEST_AT] & IS_REPEAT : uplink && uplink.queue.count;
       const sum =
         context.hal.system.checksum(firstOf(payload).subarray(MESSAGE_AT, -AGE_BYTES).join()) ^
-        payload[SOURCE_AT];
+        (payload[SOURCE_AT] * payload.length);
       if (!isRepeat || lastTaken[slot] !== sum) takeEach(child, payload);
       lastTaken[slot] = sum;
       context.progressAtMs = clock.now();
@@ -226,13 +226,12 @@ export function createForwarding(
     onPayload(slot, payload) {
       if (isAdvert(payload)) return tree.onAdvert(neighbours.ids[slot], payload, slot);
       if (payload.length < MESSAGE_AT + AGE_BYTES) return void context.counters.rejected++;
-      const wasTaken = isTaken;
       if (goesDown(payload)) {
         awaitMail(payload[0] & SLEEPY);
         if (isTaken) take(neighbours.ids[slot], payload);
       } else onUpward(slot, payload);
       if (uplink) uplink.resume();
-      return !wasTaken;
+      return !isTaken;
     },
     onStranger(from, payload) {
       if (isAdvert(payload)) tree.onAdvert(from, payload, -1);
@@ -248,7 +247,7 @@ export function createForwarding(
       else link.challenge(from);
     },
     onOverheard: tree.onOverheard,
-    sleeps: (from) => (from === neighbours.pinned ? !!context.meetsRelay : mailbox.sleeps(from)),
+    sleeps: (from) => (from === neighbours.pinned ? context.meetsRelay! : mailbox.sleeps(from)),
     onAck(slot, ack) {
       const from = neighbours.ids[slot];
       downlink.answer = ack[0];

@@ -16,6 +16,8 @@ import type { Traffic } from './traffic.ts';
 /** A new next hop may be this many rounds behind the last one. Further back is a replaced coordinator. */
 const ROUNDS_OF_LAG = 2;
 const NO_ROUND_YET = -1;
+/** Not 0, which is the next hop of a node that has none. */
+const NOBODY = -1;
 const TRIES_WITH_BACKLOG = 2;
 /** A backlog is handed over this many records at a time. */
 export const RECORDS_AT_ONCE = 4;
@@ -37,7 +39,7 @@ export interface MemberRole {
   /** Turns the routing table's advert into the one that is sent. */
   decorate?(advert: Uint8Array): Uint8Array;
   /** A child has sent a packet, or a node that may become one has been answered. */
-  onCaller?(isChild: boolean, hasBacklog?: boolean): void;
+  onCaller?(isChild: boolean, hasBacklog?: number | false): void;
 }
 
 export interface Member {
@@ -75,10 +77,10 @@ export function createMember(
     batteryHeard: member.batteryHeard,
   }));
   let round = kept ? kept.round : NO_ROUND_YET;
-  let sleepingParent = kept ? kept.sleepingParent : 0;
+  let sleepingParent = kept ? kept.sleepingParent : NOBODY;
   let triesLeft = 0;
   let lastWeakest = weakestOf(table.rank);
-  context.meetsRelay = !!table.parent && table.parent === sleepingParent;
+  context.meetsRelay = table.parent === sleepingParent;
   const states = createStates(context, link, table, () => uplink.resume());
 
   function ownAdvert(firstByte: number): Uint8Array {
@@ -110,7 +112,7 @@ export function createMember(
   /** When the route is lost or has become weaker, the spares are tried at once. */
   function checkRoute(): void {
     table.expire();
-    context.meetsRelay = !!table.parent && table.parent === sleepingParent;
+    context.meetsRelay = table.parent === sleepingParent;
     states.on(ROUTE);
     const before = lastWeakest;
     lastWeakest = weakestOf(table.rank);
@@ -127,10 +129,10 @@ export function createMember(
   function onNeighboursAdvert(id: number, whole: Uint8Array, advert: Uint8Array, slot: number): void {
     const wasParent = id === table.parent;
     table.update(slot, advert);
-    if (id === table.parent) sleepingParent = whole === advert ? 0 : id;
+    if (id === table.parent) sleepingParent = whole === advert ? NOBODY : id;
     if (wasParent || id === table.parent) checkRoute();
     if (id === table.parent && table.advert[ROUND_AT] !== round) onRound();
-    if (id === table.parent && sleepingParent) {
+    if (id === table.parent && context.meetsRelay) {
       role.onRelayAwake(whole.subarray(advert.length));
       triesLeft = TRIES_WITH_BACKLOG;
       // A relay that is full may be waiting for a meeting of its own, and must not be kept awake.

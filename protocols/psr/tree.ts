@@ -7,7 +7,7 @@ export interface Tree {
   /** `slot` is -1 for a stranger, whose advert may be a replay. */
   onAdvert(id: number, advert: Uint8Array, slot: number): void;
   /** That neighbour sends its packets up through this node. `hasBacklog` if it holds more. */
-  onChild?(slot: number, hasBacklog: boolean): void;
+  onChild?(slot: number, hasBacklog: number | false): void;
   /** The next hop has left a frame unacknowledged. */
   onSilence?(): void;
   /** Whether the readings in the queue should wait for more. If so, the uplink is resumed in time. */

@@ -79,11 +79,10 @@ export function createUplink(
     packet[DEST_AT] === settings.coordinator && packet.length > MESSAGE_AT;
 
   function pause(exchanges: number): void {
-    const waiting = frame;
+    if (frame) link.withdraw(frame);
     frame = undefined;
     unanswered = sending || unanswered;
     sending = 0;
-    if (waiting) link.withdraw(waiting);
     clock.cancel(timer);
     pausedUntilMs = clock.now() + exchanges * link.exchangeMs();
     timer = clock.after(exchanges * link.exchangeMs(), () => {
@@ -131,7 +130,6 @@ export function createUplink(
   function onDone(acknowledged: boolean): void {
     const count = sending;
     const isRefused = answer & QUEUE_FULL;
-    const wasRoutine = isRoutine(queue.packetAt(0));
     frame = undefined;
     sending = 0;
     if (!acknowledged && !unanswered) callOutFirst();
@@ -139,7 +137,9 @@ export function createUplink(
     if (!acknowledged) {
       tree.onSilence!();
     } else {
-      const exchanges = wasRoutine ? pauseAfter(isRefused, queue.count - count) : isRefused && URGENT_PAUSE;
+      const exchanges = isRoutine(queue.packetAt(0))
+        ? pauseAfter(isRefused, queue.count - count)
+        : isRefused && URGENT_PAUSE;
       // A relay that sleeps is tried again when it is next heard, once it has had time to make room.
       if (exchanges && (!context.meetsRelay || isRefused))
         pause(context.meetsRelay ? RELAY_PAUSE : exchanges);

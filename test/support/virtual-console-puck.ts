@@ -1,4 +1,5 @@
 import { runInContext } from 'node:vm';
+import { detokenise } from '../../tools/build/tokens.ts';
 import { VirtualConsole } from './virtual-console.ts';
 
 /** The radio is only a file of registers, enough for the self-test. */
@@ -76,6 +77,6 @@ export class VirtualPuck extends VirtualConsole {
     this.context.E.setConsole = (device) => (this.hasConsole = device !== null);
     runInContext(hardware(this.options.hasRadio ?? true), this.context);
     for (const name of [isPowerOn && '.bootPowerOn', runsCode && '.bootcde'])
-      this.guard(() => runInContext(this.storage.read(name) ?? '', this.context));
+      this.guard(() => runInContext(detokenise(this.storage.read(name) ?? ''), this.context));
   }
 }

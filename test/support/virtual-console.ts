@@ -1,5 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { runInContext } from 'node:vm';
+import { detokenise } from '../../tools/build/tokens.ts';
 import { createSandbox } from '../../tools/sim/engines/sandbox.ts';
 import { VirtualStorage } from './virtual-console-storage.ts';
 
@@ -197,7 +198,7 @@ export class VirtualConsole extends EventEmitter {
       reboot: () => (this.restart = () => this.powerCycle()),
     });
     Object.assign(context, {
-      eval: (code) => runInContext(code, context),
+      eval: (code) => runInContext(detokenise(code), context),
       require: () => this.storage,
       print: (text) => this.say(`${text}\r\n`),
       echo: (isOn) => (this.echoes = isOn),
@@ -217,6 +218,6 @@ export class VirtualConsole extends EventEmitter {
     context.digitalWrite = (pin, level) => void (this.pins[pin] = Number(level));
     this.runsStoredCode = runsCode && !!this.storage.read('.bootcde');
     for (const name of ['.boot0', this.storage.read('.bootrst') ? '.bootrst' : runsCode && '.bootcde'])
-      this.guard(() => runInContext(this.storage.read(name) ?? '', context));
+      this.guard(() => runInContext(detokenise(this.storage.read(name) ?? ''), context));
   }
 }

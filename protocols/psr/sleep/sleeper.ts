@@ -81,7 +81,10 @@ export function createPsrSleeper(context: Context, link: Link, onMessage: Messag
       const advert = isStranded ? new Uint8Array([own[0], 0, STRANDED_METRIC >> 8, STRANDED_METRIC, 0]) : own;
       if (advert.length < PATH_AT || !canRelay()) return advert.subarray(0, 1);
       // The far end of a long path makes way for the schedule. Loops form near by.
-      const scheduled = join(advert.subarray(0, MAX_PAYLOAD_BYTES - SCHEDULE_BYTES), windows.schedule());
+      const scheduled = join(
+        advert.subarray(0, Math.min(advert.length, MAX_PAYLOAD_BYTES - SCHEDULE_BYTES)),
+        windows.schedule(),
+      );
       scheduled[METRIC_AT] |= SCHEDULED;
       return scheduled;
     },

@@ -65,7 +65,8 @@ describe('on the way up', () => {
     mesh.powerOn(1);
     mesh.run(5 * MINUTE);
     expect(taken).toEqual(numbers.slice(0, MAX_UPWARD));
-    expect(mesh.arrived).toEqual(taken.map((number) => [2, number]));
+    // Those that look urgent pass the rest.
+    expect(mesh.arrived.toSorted(([, a], [, b]) => a - b)).toEqual(taken.map((number) => [2, number]));
   });
 
   test('a relay that is swamped leaves packets with their senders', async () => {

@@ -1,3 +1,4 @@
+import { readingsIn } from '../../../protocols/decoder.ts';
 import { MAX_QUEUED_FRAMES } from '../../../protocols/link/send-queue.ts';
 import { MAX_UPWARD } from '../../../protocols/psr/queue.ts';
 import { createRandomStream } from '../../../tools/sim/random-stream.ts';
@@ -104,7 +105,9 @@ export async function violations(seed, sleep = false) {
       problems.add(`battery node ${to} relays for ${from}`);
   }
   const isHeard = (id) =>
-    mesh.frames.slice(settledAt).some(({ to, reading }) => to === 1 && reading?.source === id);
+    mesh.frames
+      .slice(settledAt)
+      .some((frame) => frame.to === 1 && readingsIn(frame).some(({ source }) => source === id));
   const endMs = mesh.simulation.nowMs + LONGEST_SEARCH_WAIT_MS;
   for (const id of ids.slice(1))
     if ((!sleep || served.has(id)) && !isHeard(id)) problems.add(`${id} is cut off`);

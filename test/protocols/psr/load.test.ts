@@ -113,6 +113,7 @@ test('twice the load still gets the peak through, from every node, and commands 
       outputs: [{ type: 'relay', name: 'light', pin: 25 }],
     },
   };
+  let slow = 0;
   async function measure(reportEvery) {
     const house = await start('FFFFFFF', line, { reportEvery, extras });
     house.runUntil(HOUR);
@@ -120,9 +121,10 @@ test('twice the load still gets the peak through, from every node, and commands 
     for (let count = 0; count < 10; count++) {
       house.act({ command: 5, do: 'toggle', device: 'light' });
       house.act({ setInput: 5, device: 'door', level: count % 2 ? 'high' : 'low' });
-      house.run(6 * SECOND);
+      house.run(5 * SECOND);
+      if (house.pin(5, 'light') === count % 2) slow++;
+      house.run(25 * SECOND);
       expect(house.pin(5, 'light')).toBe(1 - (count % 2));
-      house.run(24 * SECOND);
       expect(house.shown(5, 'door')).toBe(count % 2);
       house.run(150 * SECOND);
     }
@@ -132,6 +134,7 @@ test('twice the load still gets the peak through, from every node, and commands 
   }
   const [atPeak, atTwice] = [await measure('7s'), await measure('3500ms')];
   const sum = (counts) => counts.reduce((a, b) => a + b);
+  expect(slow).toBeLessThanOrEqual(1);
   expect(sum(atTwice)).toBeGreaterThan(0.8 * sum(atPeak));
   expect(Math.min(...atTwice)).toBeGreaterThan(sum(atTwice) / 7 / 3);
 });

@@ -65,7 +65,7 @@ describeOnEspruino('built, on Espruino', () => {
       import { createLink } from ${sourcePath('protocols/link/link.ts')};
       import { openMemory } from ${sourcePath('protocols/memory.ts')};
       import { badFrame } from ${sourcePath('test/protocols/security/mutate.ts')};
-      const settings = { id: 1, key: KEY, maxNeighbours: 4, airtimePerHourMs: 36000 };
+      const settings = { id: 1, key: KEY, maxNeighbours: 4, batchBytes: 21, airtimePerHourMs: 36000 };
       hal.storage.write('hm.floor', toCheckedText(hal.system.checksum, [1, ${floor}]));
       const context = createContext(hal, settings, openMemory(hal));
       const link = createLink(context);

@@ -3,13 +3,16 @@ import { expect, it } from 'vitest';
 import { buildCodeFiles } from '../../../tools/build/code-files.ts';
 import { settingsFiles } from '../../../tools/build/settings-files.ts';
 import { storageBytes } from '../../../tools/build/storage-size.ts';
-import { isInput } from '../../../tools/network/device.ts';
 import { loadNetwork } from '../../../tools/network/load.ts';
 import { packageRoot } from '../../../tools/package-root.ts';
 
 const house = loadNetwork(join(packageRoot, 'examples/house.yaml'));
 
-it.each(house.nodes.filter(({ role, devices }) => role === 'battery' && !devices.some(isInput)))(
+it.each(
+  house.nodes.filter(
+    ({ role, devices }) => role === 'battery' && devices.every(({ type }) => type === 'adc'),
+  ),
+)(
   'keeps the plain battery node $name of the example house within 28 KB',
   async (node) => {
     const code = (await buildCodeFiles({ ...house, nodes: [node] }))(node);

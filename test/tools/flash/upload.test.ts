@@ -69,7 +69,8 @@ test('the same node keeps its state; another id or key keeps only the counter', 
   const same = await usedBoard();
   const [, newest] = remembered(same);
   await put(same, tinyImage('new'));
-  expect(remembered(same)).toEqual([newest, newest]);
+  // Values that the release did not have are added.
+  expect(remembered(same)).toEqual(Array(2).fill([...newest, {}, 0, 0, 0]));
   expect(same.storage.read('hm.sleep')).toBeUndefined();
   for (const change of [{ id: 3 }, { key: 2 }]) {
     const board = await usedBoard();
