@@ -23,7 +23,6 @@ import { encodeRecord, epochOf, MORE_FOLLOW, NOTE_PART, sequenceOf, WANTS_RECEIP
 const RECORDS_PER_RECEIPT = 32;
 /** Not every record asks, because a sleeping node's receipt is a wake or more on its way. */
 const ASK_ONE_IN = 3;
-const LONG_BACKLOG_SECONDS = 10;
 /** With no later record to reveal a gap, the last one is sent again after this long. */
 const QUIET_MS = 1500000;
 // A slot: the time in seconds (4), the body's length, the part, the body (8), and padding to a whole word.
@@ -215,12 +214,12 @@ export function createOutbox(context: Context, link: Link, router: Router, capac
         saveAtMs = nowMs + context.settings.saveEveryMs;
         clock.after(0, saveEnd);
       }
-      // A copy passes a backlog. It shows a gap, so it says that more follow, and gets no receipt.
+      // A copy passes readings that wait. It shows a gap, so it says that more follow, and gets no receipt.
       if (
         part === NOTE_PART &&
         body[0] === EVENT &&
-        seconds[at / WORD_BYTES] - seconds[offsetOf(Math.max(unsent, oldest)) / WORD_BYTES] >
-          LONG_BACKLOG_SECONDS &&
+        context.isBacklogged &&
+        !isNote(unsent) &&
         router.nextHop()
       )
         offer(end - 1, MORE_FOLLOW);

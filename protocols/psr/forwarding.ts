@@ -19,6 +19,7 @@ import {
   isBatch,
   isRoutine,
   isScene,
+  LARGEST_BATCH,
   LENGTH_MASK,
   MAIL_WAITS,
   MESSAGE_AT,
@@ -37,8 +38,6 @@ import type { createShortener } from './short-acks.ts';
 import type { Tree } from './tree.ts';
 import type { createUplink, Uplink } from './uplink.ts';
 
-/** The most packets that a batch has room for. */
-const LARGEST_BATCH = 6;
 /** Readings leave the rest of the queue to urgent packets and to the node's own. */
 const MOST_ROUTINE = MAX_UPWARD - 10;
 // In exchanges.

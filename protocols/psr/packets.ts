@@ -55,6 +55,7 @@ export const MESSAGE_AT = 3;
 
 // A batch is packets for the coordinator, one after another. Each has the type of MSG_UNREACHABLE, which by itself
 // has no message, and in place of DEST the length of its message.
+export const LARGEST_BATCH = 6;
 export const LENGTH_MASK = 0x1f;
 /** Beside the first length: this batch has been sent before, without an answer. */
 export const IS_REPEAT = 0x80;

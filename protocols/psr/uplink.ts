@@ -10,6 +10,7 @@ import {
   HOPS_MASK,
   IS_REPEAT,
   isRoutine,
+  LARGEST_BATCH,
   MESSAGE_AT,
   MSG_SENSOR_VAL,
   MSG_UNREACHABLE,
@@ -164,7 +165,9 @@ export function createUplink(
     const takesBatch = to === batchesTo && fitsBatch(first);
     if (takesBatch && !unanswered && isRoutine(first) && tree.gather && tree.gather()) return;
     sending = 1;
-    const payload = takesBatch ? packBatch(unanswered || queue.count) : new Uint8Array(first);
+    const payload = takesBatch
+      ? packBatch(unanswered || Math.min(queue.count, LARGEST_BATCH))
+      : new Uint8Array(first);
     payload[0] |= sleepy;
     frame = {
       to,

@@ -20,6 +20,9 @@ const WINDOWS_PER_LOSS = 2;
 /** Receipts, health reports and asking, as a share of the exchanges for readings. */
 const OVERHEAD = 0.1;
 
+/** A record passes from the outbox to the router, and its leaving is told back, by way of timers. */
+const QUEUE_EVENTS = 2;
+
 export interface Duties {
   route: Hop[] | undefined;
   /** Others' readings that it passes on, in a millisecond. */
@@ -51,7 +54,9 @@ function timeShares(
 ): Record<'boot' | 'running' | 'on', number> {
   const { route, relayedPerMs } = duties;
   const { keepsRam } = platformOf(node.profile);
-  const processingMs = exchangeProcessingMs(network, node, route?.[0].to);
+  const loopMs = node.profile.measured?.referenceLoopMs ?? network.simulation.referenceLoopMs;
+  const processingMs =
+    exchangeProcessingMs(network, node, route?.[0].to) + QUEUE_EVENTS * REFERENCE_LOOPS.event * loopMs;
   const airMs = [READING_BYTES, ACKNOWLEDGEMENT_BYTES].map(
     (bytes) => airtimeMicros(network.radio.settings, bytes) / 1000,
   );

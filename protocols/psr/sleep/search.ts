@@ -12,8 +12,9 @@ const SEARCHES_IN_HAND = 2;
 const PATIENCE_MS = 540000;
 /** A node that has never heard a neighbour on a battery is more likely in a power cut than near a relay. */
 const LONG_PATIENCE_MS = 7200000;
-/** The first searches may have fallen in an outage, so one more is made on credit after this long. */
+/** The first searches may have fallen in an outage, so two more are made on credit after this long. */
 const SECOND_LOOK_MS = 18000000;
+const SECOND_LOOK_INTERVALS = 3;
 // The longer a route has been weak, the less often a better one is looked for.
 const ASK_BACK_OFF = 2;
 const RETRY_BACK_OFF = 32;
@@ -86,7 +87,8 @@ export function createSearch(context: Context, link: Link, member: Member): Sear
     creditEmptyAtMs = Math.max(creditEmptyAtMs, nowMs - fullCreditMs);
     const overdueMs = nowMs - weakSinceMs - SECOND_LOOK_MS;
     const canPay =
-      nowMs - creditEmptyAtMs >= searchMs / LISTENING_SHARE || (overdueMs >= 0 && overdueMs < intervalMs);
+      nowMs - creditEmptyAtMs >= searchMs / LISTENING_SHARE ||
+      (overdueMs >= 0 && overdueMs < SECOND_LOOK_INTERVALS * intervalMs);
     if (
       !table.parent &&
       canPay &&

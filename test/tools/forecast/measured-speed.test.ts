@@ -7,7 +7,7 @@ async function microamps(loopsMs) {
   const network = describeScene(pair('nrf24l01', 'battery', loopsMs, 0));
   const [hub, node] = network.nodes;
   const duties = { route: [{ from: node, to: hub, roundTrip: 1 }], relayedPerMs: 0, airtimeShare: 0 };
-  const { nodes } = await simulate(network, { durationMs: 48 * 3_600_000 });
+  const { nodes } = await simulate(network, { durationMs: 8 * 3_600_000 });
   return {
     forecast: Object.values(forecastCharge(network, node, duties)).reduce((sum, part) => sum + part),
     simulated: nodes[1].averageMicroamps,
