@@ -14,8 +14,8 @@ const TICK_MS = 250;
 /** The packets that wait to go up: first those that are urgent, and each kind in order. */
 export interface Queue {
   count: number;
-  /** The first `fixed` packets are being sent, and stay in front. Returns its place, or -1 if the queue is full. */
-  add(packet: Uint8Array, bornAtMs: number, fixed: number, onLeft?: () => void): number;
+  /** Returns its place, or -1 if the queue is full. */
+  add(packet: Uint8Array, bornAtMs: number, onLeft?: () => void): number;
   /** Valid until the queue changes. */
   packetAt(place: number): Uint8Array;
   bornAtMs(place: number): number;
@@ -42,9 +42,9 @@ export function createQueue(context: Context): Queue {
 
   const queue: Queue = {
     count: 0,
-    add(packet, bornAtMs, fixed, onLeft) {
+    add(packet, bornAtMs, onLeft) {
       if (queue.count >= MAX_UPWARD) return -1;
-      let place = isRoutine(packet) ? queue.count : fixed;
+      let place = isRoutine(packet) ? queue.count : 0;
       while (place < queue.count && !isRoutine(queue.packetAt(place))) place++;
       shift(place, place + 1);
       ticks[place * SLOT_WORDS] = Math.round(bornAtMs / TICK_MS);

@@ -187,10 +187,11 @@ export function createUplink(
     hurry,
     add(packet, bornAtMs, onLeft) {
       packet[0] &= ~SLEEPY;
-      const place = queue.add(packet, bornAtMs, sending, onLeft);
+      // An urgent packet waits neither for readings that are under way nor for their pause.
+      if (queue.count && !isRoutine(packet) && isRoutine(queue.packetAt(0))) pause(0);
+      const place = queue.add(packet, bornAtMs, onLeft);
       if (place < 0) context.counters.drops++;
       else if (place < unanswered) unanswered = 0;
-      if (!place && queue.count > 1) hurry();
       return place >= 0;
     },
     onAck(from, ack) {
