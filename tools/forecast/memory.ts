@@ -6,7 +6,7 @@ import type { Network, NetworkNode } from '../network/model.ts';
 import { platformOf } from '../network/pins.ts';
 
 /** The program with full queues, and without the parts below. */
-const BASE_BLOCKS = { coordinator: 1720, awake: 2100, sleepsInRam: 2385, rebootsToSleep: 2380 };
+const BASE_BLOCKS = { coordinator: 1720, awake: 2100, sleepsInRam: 2385, rebootsToSleep: 2440 };
 const NEIGHBOUR_BLOCKS = 2.5;
 const LEDGER_ROW_BLOCKS = 2.8;
 const RECORD_BLOCKS = 1.15;
