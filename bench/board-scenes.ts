@@ -1,6 +1,5 @@
 // The networks and events that fill a node's tables, for board-memory.ts and board-growth.ts.
 import { stringify } from 'yaml';
-import { ESP32_BLOCKS } from '../hal/boards/esp32-family.ts';
 import { MAX_MAIL } from '../protocols/psr/mailbox.ts';
 import { parseNetwork } from '../tools/network/load.ts';
 import type { Network } from '../tools/network/model.ts';
@@ -10,7 +9,7 @@ export const MINUTE_MS = 60_000;
 export const RELAY = 2;
 const COORDINATOR = 1;
 const OPEN_COMMANDS = 20;
-const LIMIT_BLOCKS = ESP32_BLOCKS;
+const LIMIT_BLOCKS = 2000;
 /** In a larger network the rest are off: tables are sized by the network file, not by what is heard. */
 const MOST_RUNNING = 50;
 
