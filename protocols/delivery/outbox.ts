@@ -219,7 +219,7 @@ export function createOutbox(context: Context, link: Link, router: Router, capac
         part === NOTE_PART &&
         body[0] === EVENT &&
         context.isBacklogged &&
-        !(isNote(end - 2) && isNote(end - 3)) &&
+        !isNote(end - 2) &&
         router.nextHop()
       )
         offer(end - 1, MORE_FOLLOW);

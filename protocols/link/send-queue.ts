@@ -178,6 +178,8 @@ export function createSendQueue(
     isProbing: (id) => queue.some((frame) => frame.to === id && !frame.payload),
     awaitedFrom: (id) => (attempts && queue[0].to === id ? sealed : undefined),
     acknowledged(slot) {
+      // The router may have withdrawn the frame on seeing its answer.
+      if (!attempts) return;
       if (isLong()) return finish(true);
       const tookMs = Math.min(clock.now() - sentAtMs, 4 * ackDelayMs);
       const knownMs = ackDelaysMs[slot];

@@ -20,6 +20,8 @@ export function createPsrCoordinator(context: Context, link: Link, onMessage: Me
   const saved = context.memory.values;
   const settledMs = roundIntervalMs(context);
   const shortestMs = Math.floor(settledMs / (1 << DOUBLINGS));
+  /** A command's default lifetime has room for three calls or more, as any can be lost on the way. */
+  const callGapMs = shortestMs >> 1;
   const advert = new Uint8Array(PATH_AT);
   /** Oldest first. When it is full the newcomer is left out, and sought again with its next packet. */
   const wanted: number[] = [];
@@ -41,8 +43,8 @@ export function createPsrCoordinator(context: Context, link: Link, onMessage: Me
     advert[WANTED_AT] = wanted.shift() || 0;
     advert[ROUND_AT] = saved[ROUND] = (saved[ROUND] + 1) & 255;
     // Only calls are spaced out: someone may be waiting at a switch for the first.
-    if (advert[WANTED_AT]) earliestMs = clock.now() + shortestMs;
-    scheduleRound(wanted.length ? shortestMs : intervalMs);
+    if (advert[WANTED_AT]) earliestMs = clock.now() + callGapMs;
+    scheduleRound(wanted.length ? callGapMs : intervalMs);
     intervalMs = Math.min(2 * intervalMs, settledMs);
     context.memory.save();
     link.send({ to: BROADCAST, payload: new Uint8Array(ownAdvert(MSG_INIT_BRDCST)) });

@@ -24,7 +24,8 @@ describe('init broadcasts', () => {
       onBoot({ link, settings }) {
         const send = link.send;
         link.send = (frame) => {
-          if (frame.to === BROADCAST) priorities[settings.id] = frame.payload[0] & 3;
+          if (frame.to === BROADCAST)
+            priorities[settings.id] = (frame.repack ? frame.repack() : frame.payload)[0] & 3;
           return send(frame);
         };
       },
