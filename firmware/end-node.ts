@@ -82,7 +82,7 @@ export function runEndNode(node: Node): MessageHandler {
   /** The second reading falls at random, so that nodes that start together do not report together. */
   function startReadings(): void {
     const everyMs = intervalMs();
-    const withinMs = settings.sleeps ? SLEEPERS_FIRST_READING_WITHIN_MS : FIRST_READING_WITHIN_MS;
+    const withinMs = node.sleeps ? SLEEPERS_FIRST_READING_WITHIN_MS : FIRST_READING_WITHIN_MS;
     const firstMs = settings.holdsState ? 0 : hal.random.below(Math.min(everyMs, withinMs));
     clock.after(firstMs, sampler.takeReading);
     plan(clock.now() + firstMs + (everyMs >> 1) + hal.random.below(everyMs));

@@ -2,7 +2,9 @@ import type { Hal } from '../hal/hal.ts';
 import type { Context } from '../protocols/context.ts';
 import type { Outbox } from '../protocols/delivery/outbox.ts';
 import type { Link } from '../protocols/link/link.ts';
+import type { Memory } from '../protocols/memory.ts';
 import type { MessageHandler, Router, RouterFactory } from '../protocols/router.ts';
+import type { MeshSettings } from '../protocols/settings.ts';
 import type { DeviceSettings, NodeSettings } from './settings.ts';
 
 /** A sensor, input or output. It has a value for each channel, which once scaled is from -32767 to 32767. */
@@ -61,8 +63,8 @@ export interface Firmware {
   role(node: Node): MessageHandler;
   router: RouterFactory;
   drivers: DeviceDriver[];
-  /** Runs before all else, on a node that sleeps. */
-  sleep?(node: Node): void;
+  /** Makes the context of a node that sleeps. */
+  sleep?(hal: Hal, settings: MeshSettings, memory: Memory): Context;
   outputs?(node: Node, outbox: Outbox, sampler: Sampler): Outputs;
   bindings?(node: Node, outbox: Outbox, sampler: Sampler, outputs: Outputs | undefined): Bindings;
   /** On a node that a pin wakes. */

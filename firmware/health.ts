@@ -61,14 +61,14 @@ export function startHealthReports(node: Node, report: (message: number[]) => vo
       node.memory.save();
     }
     // With no way out, reports would fill the queue that bindings need.
-    if (node.isBacklogged && reportAtMs && !node.settings.sleeps) return;
+    if (node.isBacklogged && reportAtMs && !node.sleeps) return;
     const nextHop = node.router.nextHop();
     const hasNews = faults !== faultsReported || (nextHop && nextHop !== hopReported);
     if (clock.now() < (hasNews ? quietUntilMs : reportAtMs)) return;
     // Each report of news puts off the next for longer, and calm wears that off.
     if (hasNews) quietUntilMs = Math.max(quietUntilMs, clock.now() - 2 * FAULT_GAP_MS) + FAULT_GAP_MS;
     hopReported = nextHop;
-    reportAtMs = clock.now() + (node.settings.sleeps ? SLEEPERS_REPORT_EVERY_MS : REPORT_EVERY_MS);
+    reportAtMs = clock.now() + (node.sleeps ? SLEEPERS_REPORT_EVERY_MS : REPORT_EVERY_MS);
     faultsReported = faults;
     const neighbours = node.link.neighbours;
     const transmissions = neighbours.transmissions[neighbours.slotOf(nextHop)];

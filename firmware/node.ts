@@ -15,8 +15,10 @@ const WATCHDOG_MS = 3 * CHECK_EVERY_MS;
 export function startNode(hal: Hal, settings: NodeSettings, firmware: Firmware): void {
   // First, so that a boot that fails is followed by another.
   hal.system.startWatchdog(WATCHDOG_MS);
-  const node = createContext(hal, settings, openMemory(hal)) as Node;
-  if (firmware.sleep) firmware.sleep(node);
+  const memory = openMemory(hal);
+  const node = (
+    firmware.sleep ? firmware.sleep(hal, settings, memory) : createContext(hal, settings, memory)
+  ) as Node;
   const clock = node.hal.clock;
   const saved = node.memory.values;
   if (!node.hasSlept) {

@@ -1,6 +1,7 @@
-import type { DeepSleep, Hal, Timer } from '../hal/hal.ts';
-import type { Kept } from '../protocols/context.ts';
-import type { Node } from './firmware.ts';
+import { type DeepSleep, type Hal, type Timer, withClock } from '../hal/hal.ts';
+import { type Context, createContext, type Kept } from '../protocols/context.ts';
+import type { Memory } from '../protocols/memory.ts';
+import type { MeshSettings } from '../protocols/settings.ts';
 import { openSnapshot } from './snapshot.ts';
 
 /** A timer that is shorter keeps the node awake. A longer one is lost in a deep sleep, unless it is an alarm. */
@@ -21,11 +22,10 @@ type SleepTimes = Kept<'sleptAtMs' | 'sleptAtBoardMs' | 'wakeAtMs' | 'bootMs'>;
  * Puts a node to sleep whenever no brief timer is running, until its next alarm. It gives the node a clock
  * that runs on through deep sleep, and carries what the layers `keep` across it in one Storage write.
  */
-export function manageSleep(node: Node): void {
-  const hal = node.hal;
+export function createSleepingContext(hal: Hal, settings: MeshSettings, memory: Memory): Context {
   const boardClock = hal.clock;
   const power = hal.power!.keepsRam ? undefined : (hal.power as DeepSleep);
-  const snapshot = openSnapshot(node, power);
+  const snapshot = openSnapshot(hal, power);
   /** When the board is to start booting. */
   let wakeAtMs = 0;
   const kept = snapshot.keep((): SleepTimes => ({
@@ -43,7 +43,6 @@ export function manageSleep(node: Node): void {
   let briefTimers = 0;
   /** 0 while the node listens on purpose. */
   let busySinceMs = 0;
-  node.awakeUntilMs = kept ? 0 : AWAKE_AT_START_MS;
   let checkTimer = 0;
 
   function checkIn(delayMs: number): void {
@@ -53,6 +52,7 @@ export function manageSleep(node: Node): void {
 
   function check(): void {
     snapshot.release();
+    node.leftBehind = undefined;
     const listenMs = Math.max(node.awakeUntilMs, node.listenUntilMs) - now();
     if (listenMs > 0) {
       hal.radio.listen();
@@ -110,19 +110,19 @@ export function manageSleep(node: Node): void {
     return timer;
   }
 
-  node.hal = Object.assign({}, hal, {
-    clock: {
-      now,
-      after: start,
-      cancel(timer: Timer) {
-        boardClock.cancel(timer);
-        if (pending[timer] !== undefined) forget(timer);
-      },
-    },
-  }) as Hal;
+  function cancel(timer: Timer): void {
+    boardClock.cancel(timer);
+    if (pending[timer] !== undefined) forget(timer);
+  }
+
+  const node = createContext(withClock(hal, { now, after: start, cancel }), settings, memory, {
+    keep: snapshot.keep,
+    keepTables: snapshot.keepTables,
+    alarm: (delayMs, callback) => start(delayMs, callback, true),
+  });
   node.hasSlept = !!kept;
-  node.alarm = (delayMs, callback) => start(delayMs, callback, true);
-  node.keep = snapshot.keep;
-  node.keepTables = snapshot.keepTables;
+  node.leftBehind = snapshot.leftBehind();
+  node.awakeUntilMs = kept ? 0 : AWAKE_AT_START_MS;
   checkIn(0);
+  return node;
 }

@@ -13,6 +13,8 @@ type Values = Record<string, unknown>;
 
 export interface Snapshot extends Pick<Context, 'keep' | 'keepTables'> {
   save(): void;
+  /** What was saved, if a power cut ended that sleep. */
+  leftBehind(): Values | undefined;
   /** Frees what was read, once every layer has taken its part. */
   release(): void;
 }
@@ -31,16 +33,13 @@ function takeValues(hal: Hal): Values | undefined {
 }
 
 /** Without `power` the board keeps its RAM, and nothing needs saving. */
-export function openSnapshot(context: Context, power: DeepSleep | undefined): Snapshot {
-  const hal = context.hal;
+export function openSnapshot(hal: Hal, power: DeepSleep | undefined): Snapshot {
   const system = hal.system;
   const sources: (() => object)[] = [];
   const allTables: Record<string, Table> = {};
   let restored = power && takeValues(hal);
-  if (!power || !power.hasSlept) {
-    context.leftBehind = restored;
-    restored = undefined;
-  }
+  let leftBehind = power && !power.hasSlept ? restored : undefined;
+  if (leftBehind) restored = undefined;
 
   function gather(): Values {
     const values: Values = {};
@@ -64,8 +63,9 @@ export function openSnapshot(context: Context, power: DeepSleep | undefined): Sn
     },
     // No variable holds the values: they would stay in memory beside two copies of their text.
     save: () => hal.storage.write(SLEEP_FILE, toCheckedText(system.checksum, [SLEEP_VERSION, gather()])),
+    leftBehind: () => leftBehind,
     release() {
-      restored = context.leftBehind = undefined;
+      restored = leftBehind = undefined;
     },
   };
 }

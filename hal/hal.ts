@@ -127,3 +127,21 @@ export interface Hal {
   /** Only on a node that sleeps. */
   power?: Power;
 }
+
+/** Written out, as the build cannot follow a copy that `Object.assign` makes. */
+export const withClock = (hal: Hal, clock: Clock): Hal & Record<keyof Hal, unknown> => ({
+  radio: hal.radio,
+  clock,
+  random: hal.random,
+  storage: hal.storage,
+  cipher: hal.cipher,
+  pins: hal.pins,
+  adc: hal.adc,
+  battery: hal.battery,
+  serial: hal.serial,
+  system: hal.system,
+  i2c: hal.i2c,
+  oneWire: hal.oneWire,
+  pwm: hal.pwm,
+  power: hal.power,
+});

@@ -26,6 +26,8 @@ export interface Context {
   counters: Counters;
   /** The battery's charge at the last reading, from 0 to 100. */
   chargePercent: number;
+  /** As in the settings, but known to the build, which leaves out what the node will never do. */
+  sleeps: boolean;
 
   // The rest matters only to a node that sleeps, which it does whenever no brief timer is running.
   /** Whether this boot is the end of a deep sleep, with what was kept at hand. */
@@ -61,7 +63,15 @@ export interface Context {
   progressAtMs: number;
 }
 
-export function createContext(hal: Hal, settings: MeshSettings, memory: Memory): Context {
+/** What a node that sleeps brings to its context. */
+export type SleepServices = Pick<Context, 'keep' | 'keepTables' | 'alarm'>;
+
+export function createContext(
+  hal: Hal,
+  settings: MeshSettings,
+  memory: Memory,
+  sleep?: SleepServices,
+): Context {
   const counters = { retries: 0, rejected: 0, drops: 0, radioResets: 0, errors: 0 };
   return {
     hal,
@@ -69,10 +79,11 @@ export function createContext(hal: Hal, settings: MeshSettings, memory: Memory):
     memory,
     counters,
     chargePercent: 100,
-    keep: () => undefined,
-    keepTables() {},
+    sleeps: !!sleep,
+    keep: sleep ? sleep.keep : () => undefined,
+    keepTables: sleep ? sleep.keepTables : () => {},
     retain: () => undefined,
-    alarm: hal.clock.after,
+    alarm: sleep ? sleep.alarm : hal.clock.after,
     listenUntilMs: 0,
     awakeUntilMs: 0,
     progressAtMs: 0,

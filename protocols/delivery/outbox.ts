@@ -139,7 +139,7 @@ export function createOutbox(context: Context, link: Link, router: Router, capac
   function onLeft(): void {
     if (--inRouter) return;
     // A backlog must leave the relays time to pass each record on.
-    rest(link.exchangeMs() * (1 + hal.random.below(context.settings.sleeps ? 2 : 5)));
+    rest(link.exchangeMs() * (1 + hal.random.below(context.sleeps ? 2 : 5)));
     sendNext();
   }
 

@@ -48,7 +48,7 @@ export function createFrameCounter(context: Context): FrameCounter {
   let atBoot = kept ? kept.atBoot : counter;
   let limit = kept ? kept.limit : 0;
   let reservation = kept ? kept.reservation : COUNTERS_PER_SECOND / 2;
-  const largest = context.settings.sleeps ? SLEEPERS_LARGEST_RESERVATION : LARGEST_RESERVATION;
+  const largest = context.sleeps ? SLEEPERS_LARGEST_RESERVATION : LARGEST_RESERVATION;
   const ticks = (): number => Math.floor(context.hal.clock.now() / COUNTER_TICK_MS);
 
   function reserve(): void {

@@ -81,7 +81,7 @@ export function guardRadio(context: Context, onFrame: (frame: Uint8Array) => voi
       return true;
     },
     check() {
-      const isSilent = !context.settings.sleeps && clock.now() - heardAtMs > UNUSUAL_SILENCE_MS;
+      const isSilent = !context.sleeps && clock.now() - heardAtMs > UNUSUAL_SILENCE_MS;
       const seemsDeaf = isSilent || sentSinceHeard >= UNUSUAL_UNANSWERED;
       if (!pending && (seemsDeaf || !radio.isHealthy())) reset();
     },

@@ -146,7 +146,7 @@ export function createLink(context: Context): Link {
     let highest = slot < 0 ? 0 : neighbours.counters[slot];
     const frameCounter = readUint36(frame, 0);
     if (frameCounter < highest) return onStale(from, highest);
-    const drifts = context.settings.sleeps || (client.sleeps && client.sleeps(from));
+    const drifts = context.sleeps || (client.sleeps && client.sleeps(from));
     // Held back, so that its age is false, or from a board that was off: its sender must prove its counter again.
     if (
       highest &&

@@ -184,7 +184,7 @@ export function createSendQueue(
       const tookMs = Math.min(clock.now() - sentAtMs, 4 * ackDelayMs);
       const knownMs = ackDelaysMs[slot];
       // A timer keeps a fast node awake until a slow one that overheard its frame has had time to call.
-      if (context.settings.sleeps && tookMs < SHORTEST_ACK_DELAY_MS)
+      if (context.sleeps && tookMs < SHORTEST_ACK_DELAY_MS)
         clock.after(SHORTEST_ACK_DELAY_MS - tookMs, () => {});
       if (attempts === 1) ackDelaysMs[slot] = ((knownMs || tookMs) + tookMs) >> 1;
       // It may be a late answer to the attempt before, from a slower board under the same id: measure afresh.

@@ -127,7 +127,7 @@ export function createForwarding(
   /** Keeps a sleeping node awake for a packet that is about to come down. */
   function awaitMail(isComing: number): void {
     clock.cancel(mailTimer);
-    if (isComing && settings.sleeps) mailTimer = clock.after(MAIL_WAIT * link.exchangeMs(), () => {});
+    if (isComing && context.sleeps) mailTimer = clock.after(MAIL_WAIT * link.exchangeMs(), () => {});
   }
 
   /** An answer goes to `wayBack`, or with 0 up the tree. */
@@ -179,12 +179,12 @@ export function createForwarding(
     const hasBacklog = isBatch(payload) && payload[DEST_AT] & HOLDS_MORE;
     if (tree.onChild) tree.onChild(slot, hasBacklog);
     // The child cannot hear the next hop, and would collide with its acknowledgements: first collect, then pass on.
-    if (settings.sleeps && isTaken && hasBacklog) uplink!.pause(COLLECTING);
+    if (context.sleeps && isTaken && hasBacklog) uplink!.pause(COLLECTING);
     // A child that was given up is evidently there, and gets its full share of attempts again.
     if (!neighbours.acks[slot]) neighbours.acknowledged(slot);
     mailbox.noteChild(child, childSleeps);
     // A frame on the air would keep the child from going back to sleep. After anything urgent it waits for an answer.
-    if (childSleeps && uplink && !uplink.queue.count && !settings.sleeps && isRoutine(payload))
+    if (childSleeps && uplink && !uplink.queue.count && !context.sleeps && isRoutine(payload))
       uplink.pause(1);
     if (isTaken) {
       const isRepeat = isBatch(payload) ? payload[DEST_AT] & IS_REPEAT : uplink && uplink.queue.count;

@@ -107,7 +107,7 @@ export function createRoutingTable(
         if (
           id === table.parent ||
           unanswered >
-            (table.parent || settings.sleeps || !link.hasAirtimeToSpare() ? 0 : LAST_RESORT_PROBES) ||
+            (table.parent || context.sleeps || !link.hasAirtimeToSpare() ? 0 : LAST_RESORT_PROBES) ||
           !isLive(slot)
         )
           return;

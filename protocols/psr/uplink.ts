@@ -59,7 +59,7 @@ export function createUplink(
   const neighbours = link.neighbours;
   const queue = createQueue(context);
   const pauseAfter = createPressure(context);
-  const sleepy = settings.sleeps ? SLEEPY : 0;
+  const sleepy = context.sleeps ? SLEEPY : 0;
   let frame: Outgoing | undefined;
   /** The packets in `frame`. */
   let sending = 0;

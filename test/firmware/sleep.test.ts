@@ -194,12 +194,13 @@ test('no two layers keep a value under one name', async () => {
   const sources = [];
   const firmware = ({ sleep }) =>
     sleep && {
-      sleep(node) {
-        sleep(node);
+      sleep(...given) {
+        const node = sleep(...given);
         const { keep, keepTables } = node;
         names.length = sources.length = 0;
         node.keep = (values) => sources.push(values) && keep(values);
         node.keepTables = (tables) => names.push(...Object.keys(tables)) && keepTables(tables);
+        return node;
       },
     };
   const extras = { 2: { sensors: [{ type: 'contact' }] } };

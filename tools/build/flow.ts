@@ -1,16 +1,40 @@
-import type { CallExpression, Function as FunctionNode, MemberExpression, NewExpression, Node } from 'estree';
+import type {
+  BinaryExpression,
+  CallExpression,
+  Function as FunctionNode,
+  MemberExpression,
+  NewExpression,
+  Node,
+  ObjectExpression,
+  VariableDeclarator,
+} from 'estree';
 import { API_METHODS } from './espruino-api.ts';
-import { childrenOf, isFunction, ownerOf, propertyName, type SyntaxTree } from './syntax-tree.ts';
+import {
+  ancestorsOf,
+  childrenOf,
+  isFunction,
+  ownerOf,
+  propertyName,
+  type SyntaxTree,
+} from './syntax-tree.ts';
+import {
+  ANYTHING,
+  booleans,
+  FALSE,
+  falsyOf,
+  TRUE,
+  isLiteral,
+  NOTHING,
+  only,
+  ONLY_UNDEFINED,
+  truthyOf,
+  UNDEFINED,
+  union,
+  UNKNOWN,
+  type Value,
+  type Values,
+} from './values.ts';
 
-/** A number, a string, something of Espruino's, or anything that has escaped. */
-export const UNKNOWN = Symbol('unknown');
-
-/** The function, object or array literal that made a value. `undefined` and `null` are left out. */
-export type Value = Node | typeof UNKNOWN;
-type Values = ReadonlySet<Value>;
-
-const NOTHING: Values = new Set();
-const ANYTHING: Values = new Set([UNKNOWN]);
 /** Stands for all of an array's elements, and for a key that is computed. */
 export const ANY_KEY = '*';
 
@@ -19,6 +43,7 @@ const isImplicitKey = (key: string): boolean => key in Object.prototype || key =
 
 /**
  * Follows every literal through variables, properties, arguments and results, whatever the order of events.
+ * A branch is entered only once its test may lead there.
  * A value escapes when it reaches code that cannot be followed, such as a built-in, which may then do anything to it.
  */
 export class Flow {
@@ -36,20 +61,53 @@ export class Flow {
     this.usersOfThis = new Set(
       tree.nodes.filter(({ type }) => type === 'ThisExpression').map((node) => ownerOf(tree, node)),
     );
+    for (const declarator of tree.nodes)
+      if (declarator.type === 'VariableDeclarator' && this.mayBeUnset(declarator))
+        this.assign(declarator.id, ONLY_UNDEFINED, tree.program);
     for (let known = -1; known < this.facts;) {
       known = this.facts;
       this.visit(tree.program, tree.program);
       for (const owner of this.reached) {
         const { body } = owner as FunctionNode;
         const result = this.visit(body, owner);
-        if (body.type !== 'BlockStatement') this.add(this.held(owner), result);
+        this.add(this.held(owner), result);
       }
       for (const value of this.escaped) this.expose(value);
     }
   }
 
-  valuesOf(expression: Node): Values {
-    return this.results.get(expression) ?? ANYTHING;
+  /** The literals that it may be, and UNKNOWN for any other value but `undefined`. */
+  valuesOf(expression: Node): ReadonlySet<Node | typeof UNKNOWN> {
+    const defined = [...(this.results.get(expression) ?? ANYTHING)].filter((value) => value !== UNDEFINED);
+    return new Set(defined.map((value) => (isLiteral(value) ? value : UNKNOWN)));
+  }
+
+  /** Its outcome as a test, if that is always the same. */
+  truthOf(expression: Node): boolean | undefined {
+    const values = this.results.get(expression) ?? ANYTHING;
+    const mayBeTrue = truthyOf(values).size > 0;
+    return mayBeTrue === falsyOf(values).size > 0 ? undefined : mayBeTrue;
+  }
+
+  /** Its value, if that is always `true` or always `false`. */
+  flagOf(expression: Node): boolean | undefined {
+    const [value, ...others] = this.results.get(expression) ?? [];
+    return !others.length && (value === TRUE || value === FALSE) ? value === TRUE : undefined;
+  }
+
+  hasRun(node: Node): boolean {
+    return this.results.has(node);
+  }
+
+  /** Whether the expression has no effect. Anything with accessors has escaped. */
+  onlyLooks(node: Node): boolean {
+    if (node.type === 'MemberExpression') {
+      const objects = [...this.valuesOf(node.object)];
+      const arePlain = objects.every((object) => object !== UNKNOWN && !this.escaped.has(object));
+      return !node.computed && arePlain && this.onlyLooks(node.object);
+    }
+    if (node.type === 'UnaryExpression') return node.operator === '!' && this.onlyLooks(node.argument);
+    return node.type === 'Identifier' || node.type === 'Literal';
   }
 
   /** The calls of a function, or the member expressions on an object. */
@@ -61,6 +119,15 @@ export class Flow {
     return this.usersOfThis.has(literal);
   }
 
+  /** A variable may be read without a value if it is given none, or is used outside the block that gives it one. */
+  private mayBeUnset(declarator: VariableDeclarator): boolean {
+    const [, block] = ancestorsOf(this.tree, declarator);
+    if (!declarator.init || !/^(BlockStatement|Program|ForStatement)$/.test(block.type)) return true;
+    return this.tree
+      .variableOf(declarator.id)!
+      .references.some(({ identifier }) => !ancestorsOf(this.tree, identifier as Node).includes(block));
+  }
+
   private add<T>(target: Set<T>, items: Iterable<T>): void {
     const before = target.size;
     for (const item of items) target.add(item);
@@ -68,7 +135,7 @@ export class Flow {
   }
 
   private escape(values: Iterable<Value>): void {
-    for (const value of values) if (value !== UNKNOWN) this.add(this.escaped, [value]);
+    for (const value of values) if (isLiteral(value)) this.add(this.escaped, [value]);
   }
 
   /** What a variable holds, or what a function returns. */
@@ -102,7 +169,7 @@ export class Flow {
     const objects = [...this.visit(member.object, owner)];
     if (member.computed) this.visit(member.property, owner);
     return objects.flatMap((object) => {
-      if (object === UNKNOWN) return [undefined];
+      if (!isLiteral(object)) return object === UNDEFINED ? [] : [undefined];
       this.noteUse(object, member);
       const isPlain =
         key === ANY_KEY
@@ -112,7 +179,10 @@ export class Flow {
             (!API_METHODS.has(key) || object.properties.some((own) => keyOf(own) === key));
       if (!isPlain) this.escape([object]);
       if (this.escaped.has(object)) return [undefined];
-      return key === ANY_KEY ? [...this.propertiesOf(object).values()] : [this.property(object, key)];
+      if (key === ANY_KEY) return [...this.propertiesOf(object).values(), new Set(ONLY_UNDEFINED)];
+      const isOwn = (object as ObjectExpression).properties.some((own) => keyOf(own) === key);
+      if (!isOwn) this.add(this.property(object, key), ONLY_UNDEFINED);
+      return [this.property(object, key)];
     });
   }
 
@@ -134,21 +204,37 @@ export class Flow {
     const receivers = call.callee.type === 'MemberExpression' ? this.valuesOf(call.callee.object) : NOTHING;
     return union(
       [...callees].map((callee) => {
-        if (callee === UNKNOWN ? this.usersOfThis.size : this.usesThis(callee)) this.escape(receivers);
-        if (callee === UNKNOWN || !isFunction(callee) || call.type === 'NewExpression') {
+        if (callee === UNDEFINED) return NOTHING;
+        if (isLiteral(callee) ? this.usesThis(callee) : this.usersOfThis.size) this.escape(receivers);
+        if (!isLiteral(callee) || !isFunction(callee) || call.type === 'NewExpression') {
           this.escape([callee, ...union(given)]);
           return ANYTHING;
         }
         this.add(this.reached, [callee]);
         this.noteUse(callee, call);
-        callee.params.forEach((parameter, index) => this.assign(parameter, given[index] ?? NOTHING, callee));
+        callee.params.forEach((parameter, index) =>
+          this.assign(parameter, given[index] ?? ONLY_UNDEFINED, callee),
+        );
         return this.held(callee);
       }),
     );
   }
 
+  private comparedWithUndefined({ operator, right }: BinaryExpression, left: Values): Values | undefined {
+    const isUndefined =
+      right.type === 'Identifier'
+        ? right.name === 'undefined' && !this.tree.variableOf(right)
+        : right.type === 'UnaryExpression' && right.operator === 'void';
+    if (!isUndefined || !/^[!=]==$/.test(operator)) return undefined;
+    const mayBeSame = left.has(UNDEFINED) || left.has(UNKNOWN);
+    const mayDiffer = only(left, (value) => value !== UNDEFINED).size;
+    return operator === '===' ? booleans(mayBeSame, mayDiffer) : booleans(mayDiffer, mayBeSame);
+  }
+
+  /** A statement gives `undefined` if the code after it may run, and otherwise nothing. */
   private visit(node: Node, owner: Node): Values {
-    const values = this.evaluate(node, owner);
+    let values = this.evaluate(node, owner);
+    if (/Statement$|Declaration$/.test(node.type) && values.size) values = ONLY_UNDEFINED;
     this.results.set(node, values);
     return values;
   }
@@ -158,8 +244,10 @@ export class Flow {
     switch (node.type) {
       case 'Identifier': {
         const variable = this.tree.variableOf(node);
-        return variable ? this.held(variable) : node.name === 'undefined' ? NOTHING : ANYTHING;
+        return variable ? this.held(variable) : node.name === 'undefined' ? ONLY_UNDEFINED : ANYTHING;
       }
+      case 'Literal':
+        return typeof node.value === 'boolean' ? booleans(node.value, !node.value) : ANYTHING;
       case 'ArrowFunctionExpression':
         return new Set([node]);
       case 'FunctionDeclaration':
@@ -194,24 +282,38 @@ export class Flow {
         if (node.init) this.assign(node.id, visit(node.init), owner);
         return NOTHING;
       case 'ReturnStatement':
-        if (node.argument) this.add(this.held(owner), visit(node.argument));
+        this.add(this.held(owner), node.argument ? visit(node.argument) : ONLY_UNDEFINED);
         return NOTHING;
+      case 'BlockStatement':
+        return node.body.every((statement) => visit(statement).size) ? ONLY_UNDEFINED : NOTHING;
+      case 'IfStatement':
+      case 'ConditionalExpression': {
+        const test = visit(node.test);
+        const otherwise = (): Values => (node.alternate ? visit(node.alternate) : ONLY_UNDEFINED);
+        return union([
+          truthyOf(test).size ? visit(node.consequent) : NOTHING,
+          falsyOf(test).size ? otherwise() : NOTHING,
+        ]);
+      }
+      case 'LogicalExpression': {
+        const left = visit(node.left);
+        if (node.operator === '??') return union([left, visit(node.right)]);
+        const [stops, goesOn] = node.operator === '&&' ? [falsyOf, truthyOf] : [truthyOf, falsyOf];
+        return union([stops(left), goesOn(left).size ? visit(node.right) : NOTHING]);
+      }
     }
     const children = childrenOf(node).map(visit);
     switch (node.type) {
-      case 'ConditionalExpression':
-        return union([this.valuesOf(node.consequent), this.valuesOf(node.alternate)]);
-      case 'LogicalExpression':
-        return union(children);
       case 'SequenceExpression':
         return children.at(-1)!;
       case 'UnaryExpression':
         if (node.operator === 'delete' && node.argument.type === 'MemberExpression')
           this.escape(this.valuesOf(node.argument.object));
-        return node.operator === 'void' ? NOTHING : ANYTHING;
+        if (node.operator === '!') return booleans(falsyOf(children[0]).size, truthyOf(children[0]).size);
+        return node.operator === 'void' ? ONLY_UNDEFINED : ANYTHING;
       case 'BinaryExpression':
         if (node.operator === 'in' || node.operator === 'instanceof') this.escape(union(children));
-        break;
+        return this.comparedWithUndefined(node, children[0]) ?? ANYTHING;
       case 'ThrowStatement':
         this.escape(union(children));
         break;
@@ -240,8 +342,4 @@ export function keyOf(node: Node): string {
 export function entry<Key, Item>(map: Map<Key, Item>, key: Key, create: () => Item): Item {
   if (!map.has(key)) map.set(key, create());
   return map.get(key)!;
-}
-
-function union(sets: Values[]): Values {
-  return sets.length === 1 ? sets[0] : new Set(sets.flatMap((values) => [...values]));
 }

@@ -1,5 +1,6 @@
 import type { Node } from 'estree';
-import { entry, Flow, UNKNOWN } from './flow.ts';
+import { entry, Flow } from './flow.ts';
+import { UNKNOWN } from './values.ts';
 import { ancestorsOf, isFunction, ownerOf, type SyntaxTree } from './syntax-tree.ts';
 
 const BRANCH_CHANCE = 0.6;

@@ -51,6 +51,7 @@ function asExpression([first, ...rest]: Statement[], place: Node): Node | undefi
 interface Inlined {
   callee: FunctionNode;
   body: Node;
+  isCopy?: boolean;
 }
 
 const bodyOf = (callee: FunctionNode): Node | undefined =>
@@ -96,9 +97,12 @@ function chooseCalls(tree: SyntaxTree): Map<Node, Inlined> {
       if (!body || !isFunction(caller) || withClosures.has(caller) || !isPlainCall(tree, use)) continue;
       const isBusy = heatOf(caller.body) > BUSY_HEAT;
       if (uses.length === 1 ? !isBusy || size <= MOST_MOVED_NODES : isBusy && size <= MOST_COPIED_NODES)
-        chosen.set(tree.parentOf(use)!, { callee, body });
+        chosen.set(tree.parentOf(use)!, { callee, body, isCopy: uses.length > 1 });
     }
   }
+  // A tiny function is no longer tiny once another has moved into it.
+  const grown = new Set([...chosen.keys()].map((call) => ownerOf(tree, call)));
+  for (const [call, { callee, isCopy }] of chosen) if (isCopy && grown.has(callee)) chosen.delete(call);
   // A flattened factory is an arrow that is called where it stands, and has no variables left.
   const withVariables = new Set<unknown>(tree.variables.map(({ scope }) => scope.variableScope.block));
   for (const call of tree.nodes) {

@@ -7,6 +7,7 @@ import { API_PROPERTIES, GLOBALS } from './espruino-api.ts';
 import { flatten } from './flatten.ts';
 import { inlineCalls } from './inline.ts';
 import type { MappedScript } from './link.ts';
+import { prune } from './prune.ts';
 import {
   childrenOf,
   indexTree,
@@ -120,7 +121,7 @@ export async function minify(
 ): Promise<MappedScript> {
   const renamed = ownProperties(source, kept);
   inlineConstants(source);
-  const tree = indexTree(flatten(indexTree(inlineAccessors(source))));
+  const tree = indexTree(flatten(indexTree(prune(indexTree(inlineAccessors(source))))));
   reshapeFunctions(tree);
   // Uses can be counted only once the dead ones are gone.
   const pruned = await compress(linked, tree.program, false);

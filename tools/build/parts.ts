@@ -7,7 +7,7 @@ import { runEndNode } from '../../firmware/end-node.ts';
 import type { DeviceDriver, Firmware } from '../../firmware/firmware.ts';
 import { createOutputs } from '../../firmware/outputs.ts';
 import { chaseReceipts } from '../../firmware/receipt-chaser.ts';
-import { manageSleep } from '../../firmware/sleep.ts';
+import { createSleepingContext } from '../../firmware/sleep.ts';
 import { openI2c, openOneWire, writePwm } from '../../hal/espruino/buses.ts';
 import type { Part } from '../../hal/part.ts';
 import { RADIOS } from '../../hal/radios/index.ts';
@@ -30,7 +30,7 @@ const BINDINGS: Part<Firmware['bindings']> = [createBindings, 'firmware/bindings
 const WITH_RETAIN: Part<unknown> = [withRetain, 'firmware/devices/custom/driver.ts'];
 const OUTPUTS: Part<Firmware['outputs']> = [createOutputs, 'firmware/outputs.ts'];
 const CHASER: Part<Firmware['chaser']> = [chaseReceipts, 'firmware/receipt-chaser.ts'];
-const SLEEP: Part<Firmware['sleep']> = [manageSleep, 'firmware/sleep.ts'];
+const SLEEP: Part<Firmware['sleep']> = [createSleepingContext, 'firmware/sleep.ts'];
 
 type Parts = { [Name in Exclude<keyof Firmware, 'drivers'>]: Part<Firmware[Name]> | undefined };
 

@@ -1,5 +1,6 @@
 import type { Function as FunctionNode, Node } from 'estree';
-import { ANY_KEY, entry, type Flow, keyOf, UNKNOWN } from './flow.ts';
+import { ANY_KEY, entry, type Flow, keyOf } from './flow.ts';
+import { UNKNOWN } from './values.ts';
 import { ancestorsOf, isFunction, type SyntaxTree } from './syntax-tree.ts';
 
 /** Code in these may run many times, or see a variable that is not its function's. */

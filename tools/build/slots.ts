@@ -14,11 +14,6 @@ interface Slot {
 
 const isConstant = (slot: Slot): boolean => !slot.changes && slot.definitions.length <= 1;
 
-function flagOf(slot: Slot): Node | undefined {
-  const value = isConstant(slot) && !slot.initial ? slot.definitions[0]?.right : undefined;
-  return value?.type === 'Literal' && typeof value.value === 'boolean' ? { ...value } : undefined;
-}
-
 /** The globals of a flattened script, each under a key of the caller's choice. */
 export class Slots {
   private readonly slots = new Map<unknown, Slot>();
@@ -53,16 +48,8 @@ export class Slots {
   /** Gives one name to constants that are copies of each other, and returns the declarations. */
   declare(place: Node): Node[] {
     const originals = new Map([...this.slots.values()].map((slot) => [slot, this.originalOf(slot)]));
-    const flags = new Map([...this.slots.values()].map((slot) => [slot, flagOf(slot)]));
     const declarations: Node[] = [];
     for (const [slot, original] of originals) {
-      const value = flags.get(original);
-      if (value) {
-        // The minifier then drops the branches that this flag rules out.
-        for (const mention of slot.mentions) replaceNode(mention, value);
-        replaceNode(slot.definitions[0], value);
-        continue;
-      }
       for (const mention of slot.mentions) Object.assign(mention, { name: original.name });
       if (original !== slot) {
         replaceNode(slot.definitions[0], { type: 'Literal', value: 0, raw: '0' });

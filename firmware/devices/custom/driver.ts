@@ -7,7 +7,7 @@ export const withRetain =
   (hal, settings, onEvent, context) => {
     let calls = 0;
     // A node whose RAM is never lost has nothing to keep.
-    if (context.settings.sleeps)
+    if (context.sleeps)
       context.retain = <T>(tables: Table[], numbers?: () => T[]): T[] | undefined => {
         const name = settings.channel + '/' + calls++;
         tables.forEach((table, index) => context.keepTables({ [name + '/' + index]: table }));

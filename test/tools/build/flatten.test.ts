@@ -58,6 +58,25 @@ describeAgainstSource({
   'a built-in that may be missing': `show(typeof SPI9 === 'undefined' && (typeof AES === 'undefined' || !!AES.encrypt));`,
 });
 
+describeAgainstSource({
+  'a part that is there, and one that is not': `function make(parts) { const a = parts.a && parts.a(), b = parts.b && parts.b();
+      return () => [a ? a.n : 'no a', b ? b.n : 'no b', !a, !b, a && a.n, b || 7, b === undefined, a !== undefined]; }
+    show(make({ a: () => ({ n: opaque(1) }) })());`,
+  'a known test with an effect': `const get = () => (show('get'), {}), none = () => { show('none'); };
+    if (get()) show(1); if (none()) show(2); else show(3); show([get() && 4, none() || 5, get() ? 6 : 7, !none()]);`,
+  'a variable that is given its value in a branch': `function f(c) { let x; if (c) x = {}; return !!x; }
+    function g() { let y; if (false) y = {}; return !!y; } show([f(opaque(1)), f(opaque(0)), g()]);`,
+  'a function that may end without a result': `function f(c) { if (c) return {}; } function g(list) { for (const n of list) return {}; }
+    show([!f(opaque(0)), !f(opaque(1)), !g(opaque([])), !g(opaque([1]))]);`,
+  'code after a return that is always taken': `function f(part) { if (!part) return 'none'; show('never'); return part.n; } show(f());`,
+  'a flag that changes later': `const o = { on: false }; let on = true; const look = () => show([o.on, on, !o.on && !on]);
+    look(); o.on = true; on = false; look();`,
+  'a missing element or argument': `const list = [{}]; const f = (a, b) => [!a, !b]; show([!list[opaque(1)], f({}), f({}, {})]);`,
+  'a value that may be falsy without being undefined': `const f = (x) => [x && 1, x || 2, x === undefined]; show([f(opaque(0)), f(null), f(false)]);`,
+  'a getter as a test': `const o = { get on() { show('asked'); return true; } }; if (o.on) show(1);`,
+  'a method chosen by a known test': `const o = { n: 1, get() { return this && this.n; } }; const yes = {}; show((yes && o.get)() === 1);`,
+});
+
 const LATER = `function create(step) { let total = step;
     return { add: () => (total += step), unused: () => print('never called') }; }
   function start() { const made = create(getTime() * 0 + 2); setTimeout(() => print(made.add(), made.add()), 1); }
@@ -72,6 +91,13 @@ describe('a flattened script', () => {
         print(total); }; }
       setInterval(create(), 1);`;
     await expect(bundle(source)).rejects.toThrow(/^entry\.ts:4: Espruino reads the left/);
+  });
+
+  it('leaves out the branches for a part that it lacks', async () => {
+    const code = await bundle(`function run(parts) { const extra = parts.extra && parts.extra();
+      setTimeout(() => { if (!extra) return print('plain'); print('with extra'); }, 1); } run({});`);
+    expect(code).toContain('plain');
+    expect(code).not.toContain('with extra');
   });
 
   it('leaves out methods that nothing calls', async () => {
