@@ -31,8 +31,6 @@ export interface Node extends Context {
   link: Link;
   router: Router;
   firmware: Firmware;
-  /** Counts and logs an exception. */
-  onError(error: unknown): void;
 }
 
 export interface Bindings {

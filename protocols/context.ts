@@ -26,6 +26,8 @@ export interface Context {
   counters: Counters;
   /** The battery's charge at the last reading, from 0 to 100. */
   chargePercent: number;
+  /** Counts and logs an exception. */
+  onError(error: unknown): void;
   /** As in the settings, but known to the build, which leaves out what the node will never do. */
   sleeps: boolean;
 
@@ -79,6 +81,9 @@ export function createContext(
     memory,
     counters,
     chargePercent: 100,
+    onError(error) {
+      throw error;
+    },
     sleeps: !!sleep,
     keep: sleep ? sleep.keep : () => undefined,
     keepTables: sleep ? sleep.keepTables : () => {},

@@ -123,8 +123,12 @@ export function createOutbox(context: Context, link: Link, router: Router, capac
 
   function send(sequence: number, flags: number): boolean {
     if (!inRouter++) unsentBefore = unsent;
-    const isTaken = offer(sequence, flags, onLeft);
-    if (!isTaken) onLeft();
+    let isTaken = false;
+    try {
+      isTaken = offer(sequence, flags, onLeft);
+    } finally {
+      if (!isTaken) onLeft();
+    }
     return isTaken;
   }
 

@@ -62,7 +62,7 @@ export interface Link {
   startRadio(): void;
   checkRadio(): void;
   /** For a broadcast's `sealed`. Neighbours that hear a later frame first will take it for a replay. */
-  seal(frame: Outgoing): Uint8Array;
+  seal(frame: Outgoing): Uint8Array | undefined;
   /** False when the queue is full. */
   send(frame: Outgoing): boolean;
   /** Takes a frame out of the queue, unless it has gone already. */
@@ -97,13 +97,20 @@ export function createLink(context: Context): Link {
   context.keepTables({ counterOriginsMs });
   const originMs = (frameCounter: number): number => clock.now() - frameCounter * COUNTER_TICK_MS;
 
-  function seal(frame: Outgoing): Uint8Array {
+  /** Nothing if Storage will not take a reservation of counters. A throw would leave the router half way through a step. */
+  function seal(frame: Outgoing): Uint8Array | undefined {
+    let frameCounter: number;
+    try {
+      frameCounter = counter.next();
+    } catch (error) {
+      return void context.onError(error);
+    }
     if (frame.to !== BROADCAST) isChallenge = !neighbours.counters[neighbours.slotOf(frame.to)];
     let payload = frame.repack ? frame.repack() : frame.payload || [];
     if (frame.bornAtMs !== undefined) payload = join(payload, ageBytes(clock.now() - frame.bornAtMs));
     return envelope.seal(
       frame.payload && !frame.isNotice ? PAYLOAD : PROBE,
-      counter.next(),
+      frameCounter,
       frame.to,
       payload,
     );

@@ -67,7 +67,7 @@ export function createSendQueue(
   context: Context,
   radio: GuardedRadio,
   neighbours: Neighbours,
-  seal: (frame: Outgoing) => Uint8Array,
+  seal: (frame: Outgoing) => Uint8Array | undefined,
 ): SendQueue {
   const clock = context.hal.clock;
   const frameMs = context.hal.radio.airtimeMs(MAX_FRAME_BYTES);
@@ -152,7 +152,7 @@ export function createSendQueue(
     if (!frame || timer) return;
     sealed = sealed || frame.sealed || seal(frame);
     frame.sealed = undefined;
-    if (radio.isSending()) return;
+    if (!sealed || radio.isSending()) return;
     const nowMs = frame.isUrgent ? Infinity : clock.now();
     const restMs = Math.max(restUntilMs, listeningAtMs) - nowMs;
     if (restMs > 0) return wait(restMs, resume);

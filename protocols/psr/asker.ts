@@ -18,8 +18,9 @@ export interface Asker {
   broadcast(firstByte: number, onSent?: () => void): void;
   /** Gets ready to ask the next node that is overheard. */
   prepare(): void;
-  /** Asks a node that was overheard and may be about to sleep, if none is being asked and `mayAsk` says so. */
-  askOverheard(mayAsk: () => boolean): void;
+  /** Asks a node that was overheard and may be about to sleep. */
+  askOverheard(): void;
+  isBursting(): boolean;
 }
 
 export function createAsker(
@@ -70,8 +71,8 @@ export function createAsker(
   return {
     broadcast,
     prepare,
-    askOverheard(mayAsk) {
-      if (asksLeft || !mayAsk()) return;
+    isBursting: () => !!asksLeft,
+    askOverheard() {
       asksLeft = ASKS_IN_A_BURST;
       broadcast(MSG_SPL_BROADCAST);
       followUp(FOLLOW_UPS);

@@ -32,7 +32,7 @@ export interface MemberRole {
   /** The route has changed. It has weakened if it is lost or has a weaker supply on it. */
   onRouteChange(hasWeakened: boolean): void;
   /** Whether a node without a route may now ask one that it has overheard. */
-  mayAskOverheard(): boolean;
+  mayAskOverheard(id: number): boolean;
   /** A next hop that sleeps has been heard. With `schedule`, it has said when it is next awake. */
   onRelayAwake(schedule?: Uint8Array): void;
   onRound?(isFirst: boolean): void;
@@ -181,8 +181,9 @@ export function createMember(
         checkRoute();
       },
       onOverheard(from) {
-        if (!table.parent) asker.askOverheard(role.mayAskOverheard);
-        else if (from === table.parent && context.meetsRelay) {
+        if (!table.parent) {
+          if (!asker.isBursting() && role.mayAskOverheard(from)) asker.askOverheard();
+        } else if (from === table.parent && context.meetsRelay) {
           role.onRelayAwake();
           sendToSleeper();
           // Behind a sleeping relay, a full next hop has room only while that relay is awake.

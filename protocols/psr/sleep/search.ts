@@ -12,9 +12,12 @@ const SEARCHES_IN_HAND = 2;
 const PATIENCE_MS = 540000;
 /** A node that has never heard a neighbour on a battery is more likely in a power cut than near a relay. */
 const LONG_PATIENCE_MS = 7200000;
-/** The first searches may have fallen in an outage, so two more are made on credit after this long. */
-const SECOND_LOOK_MS = 18000000;
-const SECOND_LOOK_INTERVALS = 3;
+// The first searches may fall in an outage, so later ones are brought forward on credit, at gaps that double.
+const SHORTEST_GAP_ON_CREDIT_MS = 14400000;
+const SEARCHES_ON_CREDIT = 2;
+/** In the time that earns one search. Longer than that, so the debt is paid off. */
+const LONGEST_GAP_ON_CREDIT = 1.4;
+const MOST_ASKED = 16;
 // The longer a route has been weak, the less often a better one is looked for.
 const ASK_BACK_OFF = 2;
 const RETRY_BACK_OFF = 32;
@@ -25,29 +28,35 @@ const REPLY_WAIT = 13;
 
 /** How a sleeping node finds a route, or a better one, within a budget. */
 export interface Search {
-  onWake(intervalMs: number): void;
+  onWake(): void;
   onRouteChange(hasWeakened: boolean): void;
   /** Whether an overheard node may be asked now. */
-  mayAskOverheard(): boolean;
+  mayAskOverheard(id: number): boolean;
 }
 
 export function createSearch(context: Context, link: Link, member: Member): Search {
   const clock = context.hal.clock;
   const table = member.table;
   const searchMs = context.settings.searchMs!;
-  const fullCreditMs = (SEARCHES_IN_HAND * searchMs) / LISTENING_SHARE;
-  const kept = context.keep((): Kept<'weakSinceMs' | 'askAtMs' | 'retryAtMs' | 'creditEmptyAtMs'> => ({
+  /** The time that earns one search. */
+  const priceMs = searchMs / LISTENING_SHARE;
+  const fullCreditMs = SEARCHES_IN_HAND * priceMs;
+  const kept = context.keep((): Kept<'weakSinceMs' | 'askAtMs' | 'retryAtMs' | 'creditEmptyAtMs' | 'borrowAtMs'> => ({
     weakSinceMs,
     askAtMs: Math.round(askAtMs),
     retryAtMs: Math.round(retryAtMs),
     creditEmptyAtMs: Math.round(creditEmptyAtMs),
+    borrowAtMs: Math.round(borrowAtMs),
   }));
   let weakSinceMs = kept ? kept.weakSinceMs : -LONG_PATIENCE_MS;
   let askAtMs = kept ? kept.askAtMs : 0;
   let retryAtMs = kept ? kept.retryAtMs : 0;
   /** When the node had no listening left to spend. It earns from then on. */
   let creditEmptyAtMs = kept ? kept.creditEmptyAtMs : -fullCreditMs;
+  let borrowAtMs = kept ? kept.borrowAtMs : 0;
   let searchEndMs = 0;
+  /** The nodes that were overheard and asked in this search. */
+  let asked: number[] = [];
   let askOverheardGapMs = 0;
   let askOverheardAtMs = 0;
   let timer = 0;
@@ -66,8 +75,7 @@ export function createSearch(context: Context, link: Link, member: Member): Sear
     );
   }
 
-  function lookAround(nowMs: number, weakest: number): void {
-    const weakMs = nowMs - Math.max(0, weakSinceMs);
+  function lookAround(nowMs: number, weakest: number, weakMs: number): void {
     if (nowMs >= retryAtMs) {
       retryAtMs = nowMs + weakMs / RETRY_BACK_OFF;
       table.forgive();
@@ -80,27 +88,27 @@ export function createSearch(context: Context, link: Link, member: Member): Sear
     }
   }
 
-  function onWake(intervalMs: number): void {
+  function onWake(): void {
     const nowMs = clock.now();
     const weakest = weakestOf(table.rank);
     if (weakest <= FIXED) return;
     creditEmptyAtMs = Math.max(creditEmptyAtMs, nowMs - fullCreditMs);
-    const overdueMs = nowMs - weakSinceMs - SECOND_LOOK_MS;
-    const canPay =
-      nowMs - creditEmptyAtMs >= searchMs / LISTENING_SHARE ||
-      (overdueMs >= 0 && overdueMs < SECOND_LOOK_INTERVALS * intervalMs);
+    const weakMs = nowMs - Math.max(0, weakSinceMs);
+    const canPay = nowMs - creditEmptyAtMs >= (nowMs < borrowAtMs ? 1 : -SEARCHES_ON_CREDIT) * priceMs;
     if (
       !table.parent &&
       canPay &&
       nowMs >= searchEndMs &&
       nowMs - weakSinceMs >= (member.batteryHeard ? PATIENCE_MS : LONG_PATIENCE_MS)
     ) {
-      creditEmptyAtMs += searchMs / LISTENING_SHARE;
+      creditEmptyAtMs += priceMs;
+      borrowAtMs = nowMs + Math.min(Math.max(weakMs, SHORTEST_GAP_ON_CREDIT_MS), LONGEST_GAP_ON_CREDIT * priceMs);
+      asked = [];
       context.listenUntilMs = searchEndMs = nowMs + searchMs;
       askOverheardGapMs = link.exchangeMs();
       member.asker.prepare();
     }
-    lookAround(nowMs, weakest);
+    lookAround(nowMs, weakest, weakMs);
   }
 
   return {
@@ -118,9 +126,12 @@ export function createSearch(context: Context, link: Link, member: Member): Sear
       // It is awake anyway, and the next wake is an interval away.
       if (!table.parent) askWithin(link.exchangeMs());
     },
-    mayAskOverheard() {
+    mayAskOverheard(id) {
       const nowMs = clock.now();
-      if (nowMs >= searchEndMs || nowMs < askOverheardAtMs) return false;
+      if (nowMs >= searchEndMs) return false;
+      // Busy neighbours that cannot hear this node must not use up the one chance to catch a relay.
+      if (!asked.includes(id) && asked.length < MOST_ASKED) return !!asked.push(id);
+      if (nowMs < askOverheardAtMs) return false;
       askOverheardAtMs = nowMs + (askOverheardGapMs *= 2);
       return true;
     },

@@ -100,7 +100,7 @@ export function createPsrSleeper(context: Context, link: Link, onMessage: Messag
       if (windows.hasChildren()) clock.after(AFTER_MEETING * link.exchangeMs(), () => {});
     },
     onCaller: (isChild, hasBacklog) => windows.serve(isChild && !hasBacklog ? WINDOW : LONG_WINDOW, isChild),
-    mayAskOverheard: () => search.mayAskOverheard(),
+    mayAskOverheard: (id) => search.mayAskOverheard(id),
   });
   const search = createSearch(context, link, member);
   const windows = createWindows(context, link, () => {
@@ -122,7 +122,7 @@ export function createPsrSleeper(context: Context, link: Link, onMessage: Messag
         dueMs += Math.round(Math.max(-NUDGE * intervalMs, Math.min(NUDGE * intervalMs, toNearestMs)));
       }
       windows.align(dueMs, intervalMs);
-      search.onWake(intervalMs);
+      search.onWake();
       return dueMs;
     },
   };
