@@ -78,6 +78,9 @@ export function createOutbox(context: Context, link: Link, router: Router, capac
   const offsetOf = (sequence: number): number => (sequence % capacity) * SLOT_BYTES;
   const isNote = (sequence: number): boolean => slots[offsetOf(sequence) + PART_IN_SLOT] === NOTE_PART;
 
+  /** The router's queue does not outlive RAM, so a new record that is still in it counts as unsent. */
+  const firstUnsent = (): number => (inRouter ? Math.min(unsent, unsentBefore) : unsent);
+
   function openStream(epoch: number): void {
     saved[EPOCH] = epoch & 255;
     saveEnd();
@@ -97,6 +100,8 @@ export function createOutbox(context: Context, link: Link, router: Router, capac
       (victim >= unsent || slots[offsetOf(victim) + BODY_IN_SLOT] === EVENT)
     )
       victim++;
+    // An event that has left would go again at every turn of a backlog that never ends.
+    if (victim >= unsent && oldest < firstUnsent()) victim = oldest;
     for (; victim < end && victim > oldest; victim--)
       slots.set(slots.subarray(offsetOf(victim - 1), offsetOf(victim - 1) + SLOT_BYTES), offsetOf(victim));
     oldest++;
@@ -164,9 +169,6 @@ export function createOutbox(context: Context, link: Link, router: Router, capac
         else resend++;
       }
   }
-
-  /** The router's queue does not outlive RAM, so a new record that is still in it counts as unsent. */
-  const firstUnsent = (): number => (inRouter ? Math.min(unsent, unsentBefore) : unsent);
 
   // Records of another layout would be read under the wrong names.
   const preserved = saved[OUTBOX] && saved[OUTBOX][SAVED_LAYOUT] === context.settings.layout && saved[OUTBOX];

@@ -11,6 +11,7 @@ export interface GuardedRadio {
   start(): void;
   isSending(): boolean;
   hasAirtimeToSpare(): boolean;
+  takeAirtimeMs(): number;
   /**
    * As `Radio.send`, but not before `earliestMs`, and `done` always comes. False, and no call, when the duty
    * cycle is used up.
@@ -27,6 +28,7 @@ export function guardRadio(context: Context, onFrame: (frame: Uint8Array) => voi
   const dutyCycle = createDutyCycle(context);
   let pending: ((sent: boolean) => void) | undefined;
   let airtimeMs = 0;
+  let untakenMs = 0;
   let deadline = 0;
   let heardAtMs = 0;
   let sentSinceHeard = 0;
@@ -55,6 +57,7 @@ export function guardRadio(context: Context, onFrame: (frame: Uint8Array) => voi
     pending = undefined;
     if (sent) {
       dutyCycle.spend(airtimeMs);
+      untakenMs += airtimeMs;
       sentSinceHeard++;
     }
     if (done) done(sent);
@@ -70,6 +73,11 @@ export function guardRadio(context: Context, onFrame: (frame: Uint8Array) => voi
     start,
     isSending: () => !!pending,
     hasAirtimeToSpare: () => dutyCycle.hasSpare(clock.now()),
+    takeAirtimeMs() {
+      const spentMs = untakenMs;
+      untakenMs = 0;
+      return spentMs;
+    },
     send(frame, listenFirst, done, earliestMs) {
       const nowMs = clock.now();
       airtimeMs = radio.airtimeMs(frame.length);

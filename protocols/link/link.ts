@@ -70,6 +70,8 @@ export interface Link {
   challenge(id: number): void;
   /** Whether readings may go. The last of the duty cycle is kept for what someone is waiting for. */
   hasAirtimeToSpare(): boolean;
+  /** The time on air since the last call. */
+  takeAirtimeMs(): number;
   /** How long a frame and its acknowledgement occupy the channel: the unit of routers' timings. */
   exchangeMs(): number;
   /** A number that this node id never gives twice, each greater than the last. */
@@ -229,6 +231,7 @@ export function createLink(context: Context): Link {
       if (!queue.isProbing(to)) queue.add({ to, attempts: 2 });
     },
     hasAirtimeToSpare: radio.hasAirtimeToSpare,
+    takeAirtimeMs: radio.takeAirtimeMs,
     exchangeMs: queue.exchangeMs,
     nextCounter: counter.next,
   };

@@ -3,6 +3,7 @@ import { BROADCAST } from '../link/frame.ts';
 import type { Link } from '../link/link.ts';
 import { ROUND } from '../memory.ts';
 import type { MessageHandler, Router } from '../router.ts';
+import { createFairShare } from './fair-share.ts';
 import { createForwarding } from './forwarding.ts';
 import { createNotices } from './notices.ts';
 import { MSG_INIT_BRDCST, PATH_AT, ROUND_AT, WANTED_AT } from './packets.ts';
@@ -67,7 +68,7 @@ export function createPsrCoordinator(context: Context, link: Link, onMessage: Me
       },
     },
     onMessage,
-    { notices: createNotices, shortener: createShortener },
+    { notices: createNotices, shortener: createShortener, fairShare: createFairShare },
   );
 
   advert[ROUND_AT] = saved[ROUND];

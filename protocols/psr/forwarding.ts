@@ -6,6 +6,7 @@ import type { Link } from '../link/link.ts';
 import type { MessageHandler, Router } from '../router.ts';
 import { traced } from '../trace.ts';
 import { createDownlink, MAX_DOWNWARD } from './downlink.ts';
+import type { createFairShare, FairShare } from './fair-share.ts';
 import type { Packet } from './mailbox.ts';
 import type { createNotices, Notices } from './notices.ts';
 import {
@@ -53,6 +54,7 @@ export interface Parts {
   uplink?: typeof createUplink;
   notices?: typeof createNotices;
   shortener?: typeof createShortener;
+  fairShare?: typeof createFairShare;
 }
 
 export interface Forwarding {
@@ -61,6 +63,7 @@ export interface Forwarding {
   uplink: Uplink | undefined;
   /** On a node that always listens. */
   notices: Notices | undefined;
+  fairShare: FairShare | undefined;
   childTowards: Uint8Array;
   /** Packets passed up for others, since someone last cleared it. */
   relayed: number;
@@ -108,6 +111,7 @@ export function createForwarding(
   const uplink = parts.uplink && parts.uplink(context, link, tree, callOut);
   const notices = parts.notices && parts.notices(context, link, childTowards, onMessage);
   const shorten = parts.shortener && parts.shortener(context, link);
+  const fairShare = parts.fairShare && parts.fairShare(context, link, childTowards);
   /** By slot: a checksum of the last packet taken from that neighbour. */
   const lastTaken = new Int32Array(neighbours.ids.length);
   let isTaken = false;
@@ -141,6 +145,7 @@ export function createForwarding(
     const packet = aged.subarray(0, -AGE_BYTES);
     const bornAtMs = clock.now() - readAgeMs(aged);
     if (aged.length > MAX_PAYLOAD_BYTES) return void context.counters.rejected++;
+    if (fairShare && isRoutine(packet)) fairShare.count();
     const isReport = typeOf(packet) === MSG_UNREACHABLE;
     if (!goesDown(packet)) childTowards[packet[SOURCE_AT]] = from;
     // That neighbour has no way there, or the packet would not have come from it.
@@ -217,7 +222,8 @@ export function createForwarding(
     );
     // Without a route the advert ends early, which also tells the sender to keep its packet.
     isTaken = hasRoom && (advert.length >= PATH_AT || goesDown(payload));
-    return shorten ? shorten(to, payload, advert, isRepeat) : advert;
+    const ack = shorten ? shorten(to, payload, advert, isRepeat) : advert;
+    return fairShare ? fairShare.tell(payload, ack) : ack;
   }
 
   link.attach({
@@ -247,8 +253,9 @@ export function createForwarding(
     },
     onOverheard: tree.onOverheard,
     sleeps: (from) => (from === neighbours.pinned ? context.meetsRelay! : mailbox.sleeps(from)),
-    onAck(slot, ack) {
+    onAck(slot, whole) {
       const from = neighbours.ids[slot];
+      const ack = fairShare ? fairShare.hear(from, whole) : whole;
       downlink.answer = ack[0];
       if (ack[0] & MAIL_WAITS) awaitMail(MAIL_WAITS);
       tree.onAdvert(from, uplink ? uplink.onAck(from, ack) : ack, slot);
@@ -258,6 +265,7 @@ export function createForwarding(
   const forwarding: Forwarding = {
     uplink,
     notices,
+    fairShare,
     childTowards,
     relayed: 0,
     send(destination, message: Bytes, bornAtMs, onLeft) {

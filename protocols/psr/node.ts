@@ -4,6 +4,7 @@ import { isReading } from '../delivery/record.ts';
 import type { Link } from '../link/link.ts';
 import type { MessageHandler, Router } from '../router.ts';
 import { BATTERY } from '../settings.ts';
+import { createFairShare } from './fair-share.ts';
 import { befriend } from './friends.ts';
 import { createMember, type Member, RECORDS_AT_ONCE } from './member.ts';
 import { createNotices } from './notices.ts';
@@ -54,7 +55,7 @@ export function createPsrNode(context: Context, link: Link, onMessage: MessageHa
 
   const traffic = createTraffic(context, link, () => member);
   const member: Member = createMember(context, link, onMessage, {
-    parts: { uplink: createUplink, notices: createNotices, shortener: createShortener },
+    parts: { uplink: createUplink, notices: createNotices, shortener: createShortener, fairShare: createFairShare },
     traffic,
     offerLifetimeMs: ROUNDS_TO_EXPIRE * roundMs,
     widestProbeWindow: WIDEST_PROBE_WINDOW,
@@ -99,7 +100,7 @@ export function createPsrNode(context: Context, link: Link, onMessage: MessageHa
   return {
     // A bottleneck's own readings wait their turn like any others.
     send: (destination, message, bornAtMs, onLeft) =>
-      (!onLeft || !isReading(message) || traffic.admitsOwn()) &&
+      (!onLeft || !isReading(message) || (traffic.admitsOwn() && forwarding.fairShare!.admitsOwn())) &&
       forwarding.send(destination, message, bornAtMs, onLeft),
     recordsAtOnce: RECORDS_AT_ONCE,
     nextHop: member.nextHop,

@@ -19,6 +19,9 @@ export const MAIL_WAITS = 0x04;
 export const TAKES_BATCHES = 0x10;
 /** An acknowledgement of a batch that ends here, as the advert is much as it was in the last. */
 export const AS_BEFORE = 0x20;
+/** An acknowledgement of a batch ends in a further byte. Its square, in GAP_UNIT_MS, is the least time between a source's readings. */
+export const HAS_GAP = 0x40;
+export const GAP_UNIT_MS = 25;
 export const PRIORITY_MASK = 0x03;
 export const ROUND_AT = 1;
 export const METRIC_AT = 2;
