@@ -1,8 +1,9 @@
 import type { Program } from './cache.ts';
 import { gate } from './gate.ts';
+import { gatherFunctions } from './gather.ts';
 import { arrangeGlobals } from './globals.ts';
 import { link } from './link.ts';
-import { minify } from './minify.ts';
+import { minify, shortenNames } from './minify.ts';
 import { repair } from './repair.ts';
 import { parseScript } from './syntax-tree.ts';
 
@@ -13,18 +14,19 @@ import { parseScript } from './syntax-tree.ts';
 export async function buildProgram(
   entrySource: string,
   keptProperties: readonly string[] = [],
+  savesMemory = false,
 ): Promise<Program> {
   const linked = await link(entrySource);
   const tree = parseScript(linked.code);
-  // Once while names are still the author's, and again on the text that the board gets.
+  // Once while names are still the author's, and again on what the minifier has made of it.
   gate(linked, tree);
-  const final = arrangeGlobals(
-    repair(await minify(linked, tree, [...keptProperties, ...linked.foreignNames])),
-  );
-  gate(final, parseScript(final.code));
-  return { code: final.code, sources: linked.sources };
+  let script = repair(await minify(linked, tree, [...keptProperties, ...linked.foreignNames]));
+  const minified = parseScript(script.code);
+  gate(script, minified);
+  if (savesMemory) script = repair(await shortenNames(script, gatherFunctions(minified)));
+  return { code: arrangeGlobals(script).code, sources: linked.sources };
 }
 
-export async function bundle(entrySource: string, keptProperties?: readonly string[]): Promise<string> {
-  return (await buildProgram(entrySource, keptProperties)).code;
+export async function bundle(entrySource: string, keptProperties?: readonly string[], savesMemory?: boolean): Promise<string> {
+  return (await buildProgram(entrySource, keptProperties, savesMemory)).code;
 }

@@ -84,10 +84,11 @@ function reshapeFunctions(tree: SyntaxTree): void {
 }
 
 /** `program` has the positions of `script`. */
-async function compress(
+async function runTerser(
   script: MappedScript,
   program: Program,
   mangle: MinifyOptions['mangle'],
+  compress: MinifyOptions['compress'] = { ...(COMPRESS as object) },
 ): Promise<MappedScript> {
   const nameSource = (node: Node): void => {
     if (node.loc) node.loc.source = 'script';
@@ -98,7 +99,7 @@ async function compress(
     parse: { spidermonkey: true } as MinifyOptions['parse'],
     ecma: 2015,
     toplevel: true,
-    compress: { ...(COMPRESS as object) },
+    compress,
     mangle,
     format: { ascii_only: true, comments: false, wrap_func_args: false },
     sourceMap: true,
@@ -124,8 +125,8 @@ export async function minify(
   const tree = indexTree(flatten(indexTree(prune(indexTree(inlineAccessors(source))))));
   reshapeFunctions(tree);
   // Uses can be counted only once the dead ones are gone.
-  const pruned = await compress(linked, tree.program, false);
-  return compress(pruned, inlineCalls(parseScript(pruned.code)), {
+  const pruned = await runTerser(linked, tree.program, false);
+  return runTerser(pruned, inlineCalls(parseScript(pruned.code)), {
     reserved: [...GLOBALS],
     properties: {
       builtins: true,
@@ -134,3 +135,7 @@ export async function minify(
     },
   });
 }
+
+/** Writes out `program`, a rewriting of `script`, with short names and no other change. */
+export const shortenNames = (script: MappedScript, program: Program): Promise<MappedScript> =>
+  runTerser(script, program, { reserved: [...GLOBALS] }, false);

@@ -36,6 +36,10 @@ export function peakBlocks(network: Network, node: NetworkNode): number {
   );
 }
 
+const blocksOf = ({ profile }: NetworkNode): number => profile.measured?.variableBlocks ?? platformOf(profile).variableBlocks;
+
+export const isShortOfMemory = (network: Network, node: NetworkNode): boolean => peakBlocks(network, node) + RESERVE_BLOCKS > blocksOf(node);
+
 /** What a board must have for the node. */
 export const neededBlocks = (network: Network, node: NetworkNode): number =>
   peakBlocks(network, node) + RESERVE_BLOCKS;
