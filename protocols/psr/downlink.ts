@@ -2,15 +2,13 @@ import { remove } from '../bytes.ts';
 import type { Context } from '../context.ts';
 import type { Link } from '../link/link.ts';
 import { createMailbox, type Mailbox, type Packet } from './mailbox.ts';
-import { DEST_AT, QUEUE_FULL, SLEEPY, SOURCE_AT } from './packets.ts';
+import { DEST_AT, HASTY_ATTEMPTS, QUEUE_FULL, SLEEPY, SOURCE_AT } from './packets.ts';
 
 export const MAX_DOWNWARD = 8;
 /** How often a packet is offered to a child that is full or silent. */
 const MOST_TRIES = 5;
 /** In exchanges. */
 const REFUSED_PAUSE = 6;
-/** A node's own packet for another soon tries a different way: someone is waiting for a light. */
-const HASTY_ATTEMPTS = 2;
 
 interface HeldPacket {
   base64: string;

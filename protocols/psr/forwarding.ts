@@ -145,7 +145,7 @@ export function createForwarding(
     const packet = aged.subarray(0, -AGE_BYTES);
     const bornAtMs = clock.now() - readAgeMs(aged);
     if (aged.length > MAX_PAYLOAD_BYTES) return void context.counters.rejected++;
-    if (fairShare && isRoutine(packet)) fairShare.count();
+    if (fairShare && isRoutine(packet)) fairShare.count(uplink ? uplink.queue.count : 0);
     const isReport = typeOf(packet) === MSG_UNREACHABLE;
     if (!goesDown(packet)) childTowards[packet[SOURCE_AT]] = from;
     // That neighbour has no way there, or the packet would not have come from it.
@@ -205,13 +205,9 @@ export function createForwarding(
 
   function hasRoomFor(payload: Uint8Array): boolean {
     if (goesDown(payload)) return downlink.packets.length < MAX_DOWNWARD;
-    const first = firstOf(payload);
-    const isReading = isRoutine(first.subarray(0, -AGE_BYTES));
+    const isReading = isRoutine(firstOf(payload).subarray(0, -AGE_BYTES));
     if (!uplink) return !isReading || link.hasAirtimeToSpare();
-    const held = uplink.queue.count;
-    return isReading
-      ? held < MOST_ROUTINE && (!tree.admits || tree.admits(clock.now() - readAgeMs(first)))
-      : held < MAX_UPWARD - LARGEST_BATCH;
+    return uplink.queue.count < (isReading ? MOST_ROUTINE : MAX_UPWARD - LARGEST_BATCH);
   }
 
   function ackPayload(to: number, payload: Uint8Array, isRepeat: boolean): Uint8Array {

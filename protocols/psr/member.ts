@@ -159,7 +159,7 @@ export function createMember(
       nextHop: () => (states.maySend() ? table.parent : 0),
       advert: ownAdvert,
       gather: traffic && traffic.gather,
-      admits: traffic && traffic.admits,
+
       onAdvert(id, whole, slot) {
         const advert = withoutSchedule(whole);
         if ((advert[0] & PRIORITY_MASK) === BATTERY && !forwarding.childTowards[id]) member.batteryHeard = id;

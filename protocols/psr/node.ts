@@ -55,7 +55,12 @@ export function createPsrNode(context: Context, link: Link, onMessage: MessageHa
 
   const traffic = createTraffic(context, link, () => member);
   const member: Member = createMember(context, link, onMessage, {
-    parts: { uplink: createUplink, notices: createNotices, shortener: createShortener, fairShare: createFairShare },
+    parts: {
+      uplink: createUplink,
+      notices: createNotices,
+      shortener: createShortener,
+      fairShare: createFairShare,
+    },
     traffic,
     offerLifetimeMs: ROUNDS_TO_EXPIRE * roundMs,
     widestProbeWindow: WIDEST_PROBE_WINDOW,
@@ -98,9 +103,8 @@ export function createPsrNode(context: Context, link: Link, onMessage: MessageHa
   if (context.settings.holdsState) askWithin(HASTY_ASK_WINDOW * link.exchangeMs());
   review();
   return {
-    // A bottleneck's own readings wait their turn like any others.
     send: (destination, message, bornAtMs, onLeft) =>
-      (!onLeft || !isReading(message) || (traffic.admitsOwn() && forwarding.fairShare!.admitsOwn())) &&
+      (!onLeft || !isReading(message) || forwarding.fairShare!.admitsOwn()) &&
       forwarding.send(destination, message, bornAtMs, onLeft),
     recordsAtOnce: RECORDS_AT_ONCE,
     nextHop: member.nextHop,

@@ -72,6 +72,9 @@ export const MAX_ROUTE_HOPS = 16;
 /** Leaves a packet room for detours while routes change. */
 export const HOP_LIMIT = 24;
 
+/** A node's own packet for another soon tries a different way: someone is waiting for a light. */
+export const HASTY_ATTEMPTS = 2;
+
 export const isAdvert = (payload: Uint8Array): boolean => payload[0] < MSG_SENSOR_VAL;
 export const goesDown = (payload: Uint8Array): boolean => payload[0] >= MSG_DOWNWARD;
 

@@ -22,11 +22,6 @@ const LEAST_COST_TO_GATHER = 6 * COST_PER_TRANSMISSION;
 /** From when the oldest was taken, so that the waits of several hops do not add up. */
 const LONGEST_GATHERING_MS = 30000;
 const FULL_BATCH = 5;
-/** From this length of its queue on, the node is a bottleneck. */
-const BOTTLENECK = 10;
-/** The children of one are still pausing when its queue has emptied. */
-const CROWDED_FOR_MS = 120000;
-const SMOOTHING = 4;
 
 export interface Traffic {
   /** Measures the load. Call it every half round. */
@@ -37,10 +32,6 @@ export interface Traffic {
   rerank(slot: number, offered: number, rank: number): number;
   /** Where many readings have far to go, they wait a little for each other, and travel on in one frame. */
   gather(): boolean;
-  /** A bottleneck takes the readings that have waited longest, so a child with more behind it gets more. */
-  admits(bornAtMs: number): boolean;
-  /** While readings wait, the node's own get the share of one source among those behind it. */
-  admitsOwn(): boolean;
 }
 
 export function createTraffic(context: Context, link: Link, memberOf: () => Member): Traffic {
@@ -48,15 +39,8 @@ export function createTraffic(context: Context, link: Link, memberOf: () => Memb
   const neighbours = link.neighbours;
   let load = 0;
   let isCrowded = false;
-  let meanAgeMs = 0;
   let timer = 0;
-  let sources = 0;
-  let crowdedUntilMs = 0;
-  /** What `forwarding.relayed` must reach before the next reading of this node. */
-  let ownTurn = 0;
 
-  /** A queue that waits for a route or for a sleeping relay is no bottleneck. */
-  const isFlowing = (): boolean => !!neighbours.pinned && !context.meetsRelay;
   const isBehindBattery = (): boolean => weakestOf(memberOf().table.rank) === BATTERY;
 
   return {
@@ -66,8 +50,7 @@ export function createTraffic(context: Context, link: Link, memberOf: () => Memb
       // A node that knows a way round that battery would soon carry the crowd itself.
       load = Math.max(forwarding.relayed, isInCrowd ? 2 * CROWD : load * LOAD_MEMORY);
       isCrowded = forwarding.relayed >= CROWD;
-      forwarding.relayed = sources = ownTurn = 0;
-      forwarding.childTowards.forEach((child) => child && sources++);
+      forwarding.relayed = 0;
     },
     decorate(advert) {
       if (isCrowded && isBehindBattery() && !advert[WANTED_AT]) advert[WANTED_AT] = CROWDED_BATTERY;
@@ -99,24 +82,6 @@ export function createTraffic(context: Context, link: Link, memberOf: () => Memb
       clock.cancel(timer);
       if (waitMs > 0) timer = clock.after(waitMs, uplink.resume);
       return waitMs > 0;
-    },
-    admitsOwn() {
-      const forwarding = memberOf().forwarding;
-      if (forwarding.uplink!.queue.count >= BOTTLENECK) crowdedUntilMs = clock.now() + CROWDED_FOR_MS;
-      if (clock.now() < crowdedUntilMs && forwarding.relayed < ownTurn && isFlowing()) return false;
-      ownTurn =
-        Math.min(
-          Math.max(ownTurn, forwarding.relayed - FULL_BATCH * sources),
-          forwarding.relayed + FULL_BATCH * sources,
-        ) + sources;
-      return true;
-    },
-    admits(bornAtMs) {
-      const ageMs = clock.now() - bornAtMs;
-      if (memberOf().forwarding.uplink!.queue.count >= BOTTLENECK && ageMs < meanAgeMs && isFlowing())
-        return false;
-      meanAgeMs += (ageMs - meanAgeMs) / SMOOTHING;
-      return true;
     },
   };
 }

@@ -12,8 +12,6 @@ export interface Tree {
   onSilence?(): void;
   /** Whether the readings in the queue should wait for more. If so, the uplink is resumed in time. */
   gather?(): boolean;
-  /** Whether to take a reading of that time, for which there is room. */
-  admits?(bornAtMs: number): boolean;
   onOverheard?(id: number): void;
   /** At the coordinator: the way down to `id` is unknown or broken. */
   seek?(id: number): void;

@@ -6,6 +6,7 @@ import type { Outgoing } from '../link/send-queue.ts';
 import {
   AS_BEFORE,
   DEST_AT,
+  HASTY_ATTEMPTS,
   HOLDS_MORE,
   HOPS_MASK,
   IS_REPEAT,
@@ -30,8 +31,6 @@ import type { Tree } from './tree.ts';
 const URGENT_PAUSE = 6;
 const RELAY_PAUSE = 8;
 const AIRTIME_PAUSE = 64;
-/** A packet from one node to another soon tries a different way: someone is waiting for a light. */
-const HASTY_ATTEMPTS = 2;
 
 /** Sends packets up. A node answers for each until a neighbour with a route and room has taken it. */
 export interface Uplink {

@@ -1,14 +1,16 @@
 import type { DeepSleep } from '../../../hal/hal.ts';
 import type { DeviceDriver } from '../../firmware.ts';
+import type { DeviceSettings } from '../../settings.ts';
 
 const DEFAULT_DEBOUNCE_MS = 25;
 /** About a boot. A change that woke the board and is over by then may have been of any shorter length. */
 const UNSEEN_MS = 1000;
 
+const valueOf = (settings: DeviceSettings, high: boolean): number => (high === settings.inverted ? 0 : 1);
+
 /** A switch between its pin and ground. Reports each change, also one that came while the node was asleep. */
 export const createContact: DeviceDriver = (hal, settings, onEvent, context) => {
   const debounceMs = settings.debounceMs || DEFAULT_DEBOUNCE_MS;
-  const valueOf = (high: boolean): number => (high === settings.inverted ? 0 : 1);
   hal.pins.mode(settings.pin, 'input_pullup');
   // One name will do, as a board that loses its RAM has only one input.
   const kept = context.keep((): { wasHigh: boolean } => ({ wasHigh }));
@@ -17,7 +19,7 @@ export const createContact: DeviceDriver = (hal, settings, onEvent, context) => 
   let edgeAtMs = 0;
 
   function report(high: boolean): void {
-    if (high !== wasHigh) onEvent(valueOf((wasHigh = context.inputWasHigh = high)));
+    if (high !== wasHigh) onEvent(valueOf(settings, (wasHigh = context.inputWasHigh = high)));
   }
 
   function onLevel(high: boolean): void {
@@ -42,7 +44,7 @@ export const createContact: DeviceDriver = (hal, settings, onEvent, context) => 
     read() {
       // A full queue of events loses edges.
       onLevel(hal.pins.read(settings.pin));
-      return [valueOf(wasHigh)];
+      return [valueOf(settings, wasHigh)];
     },
   };
 };
