@@ -6,6 +6,9 @@ import { PERIOD_AT, SCHEDULE_STEP_MS, UNTIL_WINDOW_AT } from '../packets.ts';
 const MOST_DRIFT = 0.045;
 /** What is left once the drift is known. A child that is later than this still falls within the window. */
 const WANDER = 0.0005;
+/** Clocks that agree this well are crystals, which hardly wander. */
+const CRYSTAL_DRIFT = 0.0003;
+const CRYSTAL_WANDER = 0.0001;
 const LATENCY_MS = 150;
 const WIDENING = 3;
 const WIDENING_AFTER_GLIMPSE = 1.5;
@@ -65,9 +68,10 @@ export function createMeeting(context: Context): Meeting {
         const measured = (nowMs - anchorMs) / theirElapsedMs;
         const isPlausible = !isNew && Math.abs(measured - 1) < MOST_DRIFT;
         rate = isPlausible ? measured : 1;
+        const wander = Math.abs(rate - 1) < CRYSTAL_DRIFT ? CRYSTAL_WANDER : WANDER;
         // Time spent listening ran on the crystal and falsified the rate, so the guard closes by steps.
         meeting.guardMs = isPlausible
-          ? Math.max(LATENCY_MS + WANDER * periodMs, meeting.guardMs / 8)
+          ? Math.max(LATENCY_MS + wander * periodMs, meeting.guardMs / 8)
           : LATENCY_MS + MOST_DRIFT * periodMs;
         knownRelay = relay;
         anchorMs = nowMs;

@@ -29,6 +29,8 @@ const STRANDED_MS = 21600000;
 const STRANDED_METRIC = (POOR_PATH << WEAKEST_SHIFT) | MAX_COST;
 // In exchanges.
 const WIDEST_PROBE_WINDOW = 8;
+/** Time for a child to try again if its acknowledgement is lost. */
+const SHORT_WINDOW = 4;
 /** Time for an asker to measure the link, or for a child to send the next batch. */
 const LONG_WINDOW = 24;
 /** Children on mains that overhear a relay meet its own send what it had no room for. */
@@ -99,7 +101,8 @@ export function createPsrSleeper(context: Context, link: Link, onMessage: Messag
       planMeeting();
       if (windows.hasChildren()) clock.after(AFTER_MEETING * link.exchangeMs(), () => {});
     },
-    onCaller: (isChild, hasBacklog) => windows.serve(isChild && !hasBacklog ? WINDOW : LONG_WINDOW, isChild),
+    onCaller: (isChild, hasBacklog) =>
+      windows.serve(isChild && !hasBacklog ? SHORT_WINDOW : LONG_WINDOW, isChild),
     mayAskOverheard: (id) => search.mayAskOverheard(id),
   });
   const search = createSearch(context, link, member);

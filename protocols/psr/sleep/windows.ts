@@ -9,7 +9,7 @@ const PERIODS_TO_FORGET = 6;
 const RESTART_PERIODS = 1.1;
 /** More in quick succession may mean a battery that cannot bear it. */
 const MOST_BOOTS_TO_LISTEN = 2;
-/** In exchanges: how long a relay listens after its beacon, and after each packet from a child. */
+/** In exchanges: how long a relay listens after its beacon. */
 export const WINDOW = 5;
 
 /** A sleeping relay's side of the meetings: it wakes in step with its own readings, calls, and listens. */

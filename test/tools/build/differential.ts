@@ -15,12 +15,12 @@ function runOnNode(code: string) {
 }
 
 /** Each snippet must print the same when built as its source does on Node. */
-export function describeAgainstSource(snippets: Record<string, string>) {
+export function describeAgainstSource(snippets: Record<string, string>, savesMemory = false) {
   function suite(run: (code: string) => string[]) {
     it.each(Object.entries(snippets))('%s', async (_name, snippet) => {
       const expected = runOnNode(ts.transpile(PRELUDE + snippet, { target: ts.ScriptTarget.ES2022 }));
       expect(expected).not.toEqual([]);
-      expect(run(await bundle(PRELUDE + snippet, ['a', 'b', 'e']))).toEqual(expected);
+      expect(run(await bundle(PRELUDE + snippet, ['a', 'b', 'e'], savesMemory))).toEqual(expected);
     });
   }
   describe('built code on Node does what its source does', () => suite(runOnNode));
