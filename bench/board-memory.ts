@@ -1,5 +1,6 @@
 // A node's variable blocks on the real interpreter. docs/performance.md gives the method.
-// Usage: board-memory.ts [a word from the titles of the scenes to run]
+// Usage: board-memory.ts [--gathered] [a word from the titles of the scenes to run]
+import { parseArgs } from 'node:util';
 import Table from 'cli-table3';
 import { peakBlocks } from '../tools/forecast/memory.ts';
 import { record } from './board-recording.ts';
@@ -35,14 +36,20 @@ var measure = function (handler, a, b) {
 const most = (values: number[]): number => values.reduce((a, b) => Math.max(a, b));
 
 interpreterOrExit();
+const { values: options, positionals } = parseArgs({
+  options: { gathered: { type: 'boolean' } },
+  allowPositionals: true,
+});
 const table = new Table({
   head: ['Variable blocks', 'after boot', 'peak in boot', 'peak', 'limit', "check's estimate"],
   style: { head: [], border: [], compact: true },
 });
 let blockBytes = 0;
 for (const { title, network, nodeId, run, limitBlocks } of SCENES) {
-  if (!title.includes(process.argv[2] ?? '')) continue;
+  if (!title.includes(positionals[0] ?? '')) continue;
   const node = network.nodes.find(({ id }) => id === nodeId)!;
+  // The build gathers functions only for a board that is too small without.
+  if (options.gathered) node.profile = { ...node.profile, measured: { variableBlocks: 0 } };
   const boots = await record(network, nodeId, run);
   const chosen = node.sleeps
     ? boots.toSorted((a, b) => b.handlers.length - a.handlers.length).slice(0, BOOTS_REPLAYED)

@@ -17,10 +17,11 @@ export async function buildCodeFiles(
   const codeById = new Map<number, string>();
   for (const node of network.nodes) {
     const [entry, kept] = [entrySource(network, node), settingsKeys(network, node)];
-    const savesMemory = isShortOfMemory(network, node) || !!process.env.GATHER;
+    const savesMemory = isShortOfMemory(network, node);
     const recipe = `${entry}${kept.join()} ${savesMemory}`;
     // The compiler takes most of a second to load.
-    const build = async (): Promise<Program> => (await import('./bundle.ts')).buildProgram(entry, kept, savesMemory);
+    const build = async (): Promise<Program> =>
+      (await import('./bundle.ts')).buildProgram(entry, kept, savesMemory);
     if (!codeByRecipe.has(recipe)) codeByRecipe.set(recipe, await cached(recipe, build));
     const code = codeByRecipe.get(recipe)!;
     // A node that sleeps has the most code, and may have the least room.

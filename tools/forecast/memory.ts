@@ -6,21 +6,22 @@ import type { Network, NetworkNode } from '../network/model.ts';
 import { platformOf } from '../network/pins.ts';
 
 /** The program with full queues, and without the parts below. */
-const BASE_BLOCKS = { coordinator: 1720, awake: 2100, sleepsInRam: 2385, rebootsToSleep: 2440 };
+const BASE_BLOCKS = { coordinator: 1970, awake: 2180, sleepsInRam: 2255, rebootsToSleep: 2370 };
+/** What the build saves on a node that would not fit otherwise: see tools/build/gather.ts. */
+const GATHERED_BLOCKS = { coordinator: 280, other: 360 };
 const NEIGHBOUR_BLOCKS = 2.5;
 const LEDGER_ROW_BLOCKS = 2.8;
 const RECORD_BLOCKS = 1.15;
 /** As text, on its way to Storage before a deep sleep. */
 const SAVED_RECORD_BLOCKS = 1.7;
 const DEVICE_BLOCKS = 72;
-const DRIVER_BLOCKS = 30;
-const BINDINGS_CODE_BLOCKS = 90;
+const DRIVER_BLOCKS = 20;
+const BINDINGS_CODE_BLOCKS = 80;
 const BINDING_BLOCKS = 12;
 /** For what the benchmark leaves out: the interpreter's own variables and its pin watches. */
 const RESERVE_BLOCKS = 50;
 
-/** The most variable blocks that the node's firmware is expected to hold at once. */
-export function peakBlocks(network: Network, node: NetworkNode): number {
+function plainPeakBlocks(network: Network, node: NetworkNode): number {
   const { capacity, maxNeighbours, devices, bindings } = nodeSettings(network, node, new Uint8Array());
   const radio = RADIOS[node.chip].extraBlocks + NEIGHBOUR_BLOCKS * maxNeighbours;
   if (node.role === 'coordinator')
@@ -36,9 +37,17 @@ export function peakBlocks(network: Network, node: NetworkNode): number {
   );
 }
 
-const blocksOf = ({ profile }: NetworkNode): number => profile.measured?.variableBlocks ?? platformOf(profile).variableBlocks;
+const blocksOf = ({ profile }: NetworkNode): number =>
+  profile.measured?.variableBlocks ?? platformOf(profile).variableBlocks;
 
-export const isShortOfMemory = (network: Network, node: NetworkNode): boolean => peakBlocks(network, node) + RESERVE_BLOCKS > blocksOf(node);
+export const isShortOfMemory = (network: Network, node: NetworkNode): boolean =>
+  plainPeakBlocks(network, node) + RESERVE_BLOCKS > blocksOf(node);
+
+/** The most variable blocks that the node's firmware is expected to hold at once. */
+export function peakBlocks(network: Network, node: NetworkNode): number {
+  const saved = GATHERED_BLOCKS[node.role === 'coordinator' ? 'coordinator' : 'other'];
+  return plainPeakBlocks(network, node) - (isShortOfMemory(network, node) ? saved : 0);
+}
 
 /** What a board must have for the node. */
 export const neededBlocks = (network: Network, node: NetworkNode): number =>
@@ -60,7 +69,7 @@ export const memoryCure = (network: Network, node: NetworkNode): string => purpo
 export function memoryRefusals(network: Network): string[] {
   return network.nodes.flatMap((node) => {
     const needed = neededBlocks(network, node);
-    const variableBlocks = node.profile.measured?.variableBlocks ?? platformOf(node.profile).variableBlocks;
+    const variableBlocks = blocksOf(node);
     if (needed <= variableBlocks) return [];
     const [purpose, cure] = purposeAndCure(network, node);
     return `${mention(node)} needs about ${needed} variable blocks of memory to ${purpose}. Its board, ${node.board}, has ${variableBlocks}. ${cure}`;

@@ -5,7 +5,7 @@ import { startHouse } from '../../support/house.ts';
 import { HOUR, MINUTE, SECOND } from '../../support/mesh.ts';
 
 /** `roles` has a letter for each node after the coordinator. A link is its two ends, and its delivery if not 0.95. */
-function start(roles, links, { reportEvery = '5m', extras = {}, seed = 1, protocol = 'psr' } = {}) {
+function start(roles, links, { reportEvery = '5m', extras = {}, seed = 1, protocol = 'psr', radio } = {}) {
   const nodes = [...roles].map((letter, index) => ({
     id: index + 2,
     role: letter === 'B' ? 'battery' : 'fixed',
@@ -16,7 +16,9 @@ function start(roles, links, { reportEvery = '5m', extras = {}, seed = 1, protoc
     links: links.map(([one, other, delivery = 0.95]) => ({ between: [one, other], delivery })),
   };
   return startHouse(
-    parseNetwork(JSON.stringify({ protocol, nodes: [{ id: 1, role: 'coordinator' }, ...nodes], simulation })),
+    parseNetwork(
+      JSON.stringify({ protocol, radio, nodes: [{ id: 1, role: 'coordinator' }, ...nodes], simulation }),
+    ),
     { seed },
   );
 }
@@ -136,7 +138,79 @@ test('twice the load still gets the peak through, from every node, and commands 
   const sum = (counts) => counts.reduce((a, b) => a + b);
   expect(slow).toBeLessThanOrEqual(1);
   expect(sum(atTwice)).toBeGreaterThan(0.8 * sum(atPeak));
-  expect(Math.min(...atTwice)).toBeGreaterThan(sum(atTwice) / 7 / 3);
+  expect(Math.min(...atTwice)).toBeGreaterThan((0.8 * sum(atTwice)) / 7);
+});
+
+test.each([
+  ['a duty cycle of 1 %', { region: 'EU868', frequency: 868.1 }, '1m', 60],
+  ['a jammed nRF24L01+', { chip: 'nrf24l01' }, '2s', 10],
+])(
+  'sources behind %s get even shares of twice its load, and commands arrive',
+  async (_, radio, reportEvery, minutes) => {
+    const tree = [
+      [1, 2],
+      [2, 3],
+      [2, 4],
+      [3, 5],
+      [3, 6],
+      [4, 7],
+      [7, 8],
+      [7, 9],
+      [2, 10],
+      [10, 11],
+      [11, 12],
+    ];
+    const extras = { 5: { outputs: [{ type: 'relay', name: 'light', pin: 25 }] } };
+    const house = await start('F'.repeat(11), tree, { reportEvery, radio, extras });
+    house.run(minutes * 2 * MINUTE);
+    house.messages.length = 0;
+    for (let count = 0; count < 10; count++) {
+      house.act({ command: 5, do: 'toggle', device: 'light' });
+      house.run(5 * SECOND);
+      expect(house.pin(5, 'light')).toBe(1 - (count % 2));
+      house.run((minutes * MINUTE) / 10);
+    }
+    const counts = range(2, 12).map(
+      (id) => house.messages.filter(({ type, node }) => type === 'reading' && node === id).length,
+    );
+    const mean = counts.reduce((a, b) => a + b) / counts.length;
+    expect(mean).toBeGreaterThan(20);
+    expect(Math.min(...counts)).toBeGreaterThan(0.6 * mean);
+    // An event is not sent again at every turn of a full outbox.
+    expect(house.messages.filter(({ type }) => type === 'event').length).toBeLessThanOrEqual(20);
+  },
+);
+
+test('a node sends again after its Storage was full, though a command came meanwhile', async () => {
+  const house = await start('F', [[1, 2]], { reportEvery: '1m' });
+  house.act({ at: '10m', storageFull: 2, for: '1h' });
+  for (let minute = 11; minute < 70; minute++) house.act({ at: `${minute}m`, command: 2, do: 'ping' });
+  house.runUntil(90 * MINUTE);
+  expect(house.view(2).values.adc.atMs).toBeGreaterThan(85 * MINUTE);
+});
+
+test('a search catches a sleeping relay beside a busy node that cannot hear it', async () => {
+  for (const seed of range(1, 6)) {
+    const nodes = [
+      { id: 1, role: 'coordinator' },
+      { id: 2, role: 'fixed', reportEvery: '10s' },
+      { id: 3, role: 'battery', reportEvery: '20m' },
+      { id: 4, role: 'battery', reportEvery: '20m' },
+    ];
+    const links = [
+      [1, 2],
+      [1, 3],
+      [3, 4],
+    ].map((between) => ({ between, delivery: 1 }));
+    const events = [
+      { at: '0s', powerOff: 4 },
+      { at: '1h', powerOn: 4 },
+    ];
+    const simulation = { links: [...links, { from: 2, to: 4, delivery: 1 }], events };
+    const house = await startHouse(parseNetwork(JSON.stringify({ nodes, simulation })), { seed });
+    house.runUntil(HOUR + 33 * MINUTE);
+    expect(house.simulation.nextHop(4)).toBe(3);
+  }
 });
 
 test('a packet that was refused is not taken for accepted when that answer is lost', async () => {

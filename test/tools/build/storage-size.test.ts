@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { DEVICE_TYPES } from '../../../firmware/devices/index.ts';
 import { buildCodeFiles } from '../../../tools/build/code-files.ts';
 import { settingsFiles } from '../../../tools/build/settings-files.ts';
 import { storageBytes } from '../../../tools/build/storage-size.ts';
@@ -10,7 +11,8 @@ const house = loadNetwork(join(packageRoot, 'examples/house.yaml'));
 
 it.each(
   house.nodes.filter(
-    ({ role, devices }) => role === 'battery' && devices.every(({ type }) => type === 'adc'),
+    ({ role, devices }) =>
+      role === 'battery' && devices.length === 1 && DEVICE_TYPES[devices[0].type].kind === 'sensor',
   ),
 )(
   'keeps the plain battery node $name of the example house within 28 KB',
