@@ -1,19 +1,8 @@
 // The package's public API, as docs/api.md describes it. Whatever is named here has to be kept.
 export type { Device, DeviceDriver } from './firmware/firmware.ts';
 export type { DeviceSettings } from './firmware/settings.ts';
-export type {
-  Adc,
-  Battery,
-  Cipher,
-  Clock,
-  Hal,
-  Pins,
-  Random,
-  Serial,
-  Storage,
-  System,
-  Timer,
-} from './hal/hal.ts';
+export type { Cipher } from './hal/cipher.ts';
+export type { Adc, Battery, Clock, Hal, Pins, Random, Serial, Storage, System, Timer } from './hal/hal.ts';
 export type { Radio } from './hal/radio.ts';
 export type { Context } from './protocols/context.ts';
 export { AGE_BYTES, readAgeMs } from './protocols/link/age.ts';

@@ -2,7 +2,7 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { closeSync, mkdtempSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { CODE_FILE } from '../tools/build/code-files.ts';
+import { CODE_FILE } from '../tools/build/start-files.ts';
 import { SHIM_SOURCE } from '../tools/sim/engines/shim.ts';
 import type { RecordedHandler, Recording } from './board-recording.ts';
 

@@ -65,7 +65,8 @@ export function runEndNode(node: Node): MessageHandler {
   function readAt(dueMs: number): void {
     clock.cancel(timer);
     nextReadingMs = dueMs;
-    timer = node.alarm(Math.max(0, dueMs - clock.now()), read);
+    // A sensor may take long, and sending wakes the radio.
+    timer = node.alarm(Math.max(0, dueMs - clock.now()), read, true);
   }
 
   function read(): void {

@@ -4,6 +4,8 @@ import { BOOTS, QUICK_BOOTS, REBOOT_CAUSE } from '../protocols/memory.ts';
 import type { Node } from './firmware.ts';
 
 const CHECK_EVERY_MS = 60000;
+/** For one that keeps its RAM. Any other checks when it wakes. */
+const SLEEPERS_CHECK_EVERY_MS = 300000;
 /** A node that has run this long is in no reboot loop. */
 const STEADY_AFTER_MS = 900000;
 /** A node whose route or radio keeps failing must not add to the trouble. */
@@ -55,7 +57,7 @@ export function startHealthReports(node: Node, report: (message: number[]) => vo
   function check(): void {
     const faults = counters.errors + counters.radioResets;
     checkAtMs = clock.now() + CHECK_EVERY_MS;
-    clock.after(CHECK_EVERY_MS, check);
+    clock.after(node.sleeps ? SLEEPERS_CHECK_EVERY_MS : CHECK_EVERY_MS, check);
     if (saved[QUICK_BOOTS] && clock.now() > STEADY_AFTER_MS) {
       saved[QUICK_BOOTS] = 0;
       node.memory.save();

@@ -34,9 +34,7 @@ export function startNode(hal: Hal, settings: NodeSettings, firmware: Firmware):
   const link = (node.link = createLink(node));
   // Back-offs can be timed from outside, so the key reaches them only through the cipher.
   const kept = node.keep((): Kept<'networkSalt'> => ({ networkSalt }));
-  const networkSalt = kept
-    ? kept.networkSalt
-    : new Int32Array(hal.cipher.ecb(new Uint8Array(settings.key), new Uint8Array(16)))[0];
+  const networkSalt = kept ? kept.networkSalt : hal.cipher.fingerprint(settings.key);
   hal.random.seed(hal.system.checksum(networkSalt + '/' + settings.id + '/' + link.nextCounter()));
   node.router = firmware.router(node, link, (source, message, bornAtMs) =>
     onMessage(source, message, bornAtMs),

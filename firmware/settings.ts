@@ -35,6 +35,8 @@ export interface DeviceSettings {
   rom?: number[];
   samples?: number;
   debounceMs?: number;
+  /** A resistor outside the chip pulls the input up. */
+  hasOwnPullUp?: boolean;
   /** High only from `warmUpMs` before a reading until its end. */
   powerPin?: number;
   warmUpMs?: number;

@@ -1,4 +1,4 @@
-import { type DeepSleep, type Hal, type Timer, withClock } from '../hal/hal.ts';
+import { type DeepSleep, type Hal, type Idling, type Timer, withClock } from '../hal/hal.ts';
 import { type Context, createContext, type Kept } from '../protocols/context.ts';
 import type { Memory } from '../protocols/memory.ts';
 import type { MeshSettings } from '../protocols/settings.ts';
@@ -25,6 +25,7 @@ type SleepTimes = Kept<'sleptAtMs' | 'sleptAtBoardMs' | 'wakeAtMs' | 'bootMs'>;
 export function createSleepingContext(hal: Hal, settings: MeshSettings, memory: Memory): Context {
   const boardClock = hal.clock;
   const power = hal.power!.keepsRam ? undefined : (hal.power as DeepSleep);
+  const idling = hal.power as Idling;
   const snapshot = openSnapshot(hal, power);
   /** When the board is to start booting. */
   let wakeAtMs = 0;
@@ -81,6 +82,7 @@ export function createSleepingContext(hal: Hal, settings: MeshSettings, memory: 
         Math.max(1, wakeAtMs - now()),
         alarms === 1 && !node.needsTimer ? node.inputWasHigh : undefined,
       );
+    else if (idling.rest) idling.rest();
   }
 
   function recheck(): void {
@@ -96,10 +98,10 @@ export function createSleepingContext(hal: Hal, settings: MeshSettings, memory: 
     if (!briefTimers) recheck();
   }
 
-  function start(delayMs: number, callback: () => void, isAlarm?: boolean): Timer {
+  function start(delayMs: number, callback: () => void, isAlarm?: boolean, isDeaf?: boolean): Timer {
     const timer = boardClock.after(Math.max(0, delayMs), () => {
       forget(timer);
-      if (isAlarm) hal.radio.listen();
+      if (isAlarm && !isDeaf) hal.radio.listen();
       callback();
     });
     if (isAlarm) pending[timer] = Math.max(1, now() + delayMs);
@@ -118,7 +120,7 @@ export function createSleepingContext(hal: Hal, settings: MeshSettings, memory: 
   const node = createContext(withClock(hal, { now, after: start, cancel }), settings, memory, {
     keep: snapshot.keep,
     keepTables: snapshot.keepTables,
-    alarm: (delayMs, callback) => start(delayMs, callback, true),
+    alarm: (delayMs, callback, isDeaf) => start(delayMs, callback, true, isDeaf),
   });
   node.hasSlept = !!kept;
   node.leftBehind = snapshot.leftBehind();

@@ -1,3 +1,4 @@
+import type { Cipher } from './cipher.ts';
 import type { Radio } from './radio.ts';
 
 /** Never 0, so that 0 can stand for no timer. */
@@ -23,13 +24,6 @@ export interface Storage {
   read(name: string): string | undefined;
   write(name: string, text: string): void;
   erase(name: string): void;
-}
-
-/** AES-128 without padding: `blocks` is a multiple of 16 bytes long, and so is the result. */
-export interface Cipher {
-  ecb(key: Uint8Array, blocks: Uint8Array): ArrayBuffer;
-  /** With an all-zero IV. */
-  cbc(key: Uint8Array, blocks: Uint8Array): ArrayBuffer;
 }
 
 export type PinMode = 'input' | 'input_pullup' | 'input_pulldown' | 'output';
@@ -106,7 +100,15 @@ export interface DeepSleep {
 }
 
 /** A processor that keeps its RAM idles between timers by itself. */
-export type Power = DeepSleep | { keepsRam: true };
+export interface Idling {
+  keepsRam: true;
+  /** Nothing is due for a while. Storage must not be used again in this handler. */
+  rest?(): void;
+  /** Undoes that. The HAL calls it before each handler. */
+  rouse?(): void;
+}
+
+export type Power = DeepSleep | Idling;
 
 /** All that firmware and protocols know of the world. No method uses `this`. */
 export interface Hal {

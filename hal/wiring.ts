@@ -11,6 +11,8 @@ export interface RadioPins {
   busy?: number;
   /** The nRF24L01+ has this. */
   ce?: number;
+  /** High while the radio is awake, on a module whose antenna switch needs that. */
+  antenna?: number;
 }
 
 export type RadioModule = Record<string, number | boolean>;
@@ -31,6 +33,8 @@ export interface Wiring {
   batterySettleMs?: number;
   /** Held low while awake: on a Heltec v2 it connects the battery divider. */
   vextPin?: number;
+  /** The chip that holds Storage is powered down between wakes. */
+  sleepsFlash?: boolean;
   /** The input that ends a deep sleep. */
   wakePin?: number;
   /** What Espruino leaves undone around a deep sleep: see boards/sleep-pads.ts. */

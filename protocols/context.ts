@@ -1,4 +1,4 @@
-import type { Clock, Hal } from '../hal/hal.ts';
+import type { Hal, Timer } from '../hal/hal.ts';
 import type { Memory } from './memory.ts';
 import type { MeshSettings } from './settings.ts';
 
@@ -43,8 +43,8 @@ export interface Context {
   keepTables(tables: Record<string, Table>): void;
   /** As `keep` and `keepTables`, but told apart by the order of the calls. Only a user's own driver can call it. */
   retain<T = number>(tables: Table[], numbers?: () => T[]): T[] | undefined;
-  /** A timer that wakes the node. After a deep sleep its owner must set it again. */
-  alarm: Clock['after'];
+  /** A timer that wakes the node, and its radio unless `isDeaf`. After a deep sleep its owner must set it again. */
+  alarm(delayMs: number, callback: () => void, isDeaf?: boolean): Timer;
   /** Takes the next reading now, if it is due within this share of its interval. */
   readEarly?(share: number): void;
   /** The snapshot of a deep sleep that a power cut ended. Its times mean nothing. */

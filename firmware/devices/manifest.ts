@@ -70,6 +70,8 @@ export interface DeviceManifest {
   /** It goes without a pin on a board that has none to spare. */
   isPinOptional?: boolean;
   mostPerNode?: number;
+  /** What its driver's `prepare` asks for. */
+  measurementMs?: number;
   /** It cannot work on a board that reboots to sleep. */
   needsRam?: boolean;
   /** For a device with two states, the words for 0 and 1. */
@@ -105,10 +107,13 @@ export const MOST_DECIMALS = 4;
 
 const LONGEST_ON_MS = 7 * 24 * 3_600_000;
 
-export const DEBOUNCE_KEY = {
+export const INPUT_KEYS = {
   debounce: duration(1, 30_000)
     .optional()
     .describe('How long a level must hold. The default is 25 ms, or 10 ms for pulses.'),
+  pullUp: oneOf(['internal', 'external'])
+    .optional()
+    .describe("With external, the processor's own pull-up stays off, and a resistor of yours does its job."),
 };
 export const INVERTED_KEY = {
   inverted: flag.optional().describe('Swaps the two levels of an input or output.'),
@@ -147,8 +152,10 @@ export const OUTPUT_KEYS = {
     .describe('The node switches it off this long after it was last switched on.'),
 };
 
-export const resolveDebounce = ({ debounce }: EntryOf<typeof DEBOUNCE_KEY>): DriverOptions =>
-  debounce ? { debounceMs: debounce } : {};
+export const resolveInput = ({ debounce, pullUp }: EntryOf<typeof INPUT_KEYS>): DriverOptions => ({
+  ...(debounce && { debounceMs: debounce }),
+  ...(pullUp === 'external' && { hasOwnPullUp: true }),
+});
 export const resolveOutput = ({ maxOn }: EntryOf<typeof OUTPUT_KEYS>): DriverOptions =>
   maxOn ? { maxOnMs: maxOn } : {};
 

@@ -28,6 +28,8 @@ export interface BoardProfile {
   chip: Chip;
   /** Without it the board is flashed over Bluetooth. */
   usb: boolean;
+  /** It charges whatever is on its battery pads as a lithium-ion cell. */
+  hasCharger?: boolean;
   wiring: Wiring;
   /** Pins that the board uses besides those in `wiring`, and for what. */
   takenPins: Record<number, string>;

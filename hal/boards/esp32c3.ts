@@ -4,6 +4,7 @@ import type { BoardProfile } from './board.ts';
 import {
   ESP32_BLOCKS,
   ESP32_FLASH,
+  ESP32_PULL_UP_MICROAMPS,
   ESP32_STORAGE_BYTES,
   LATER_ESP32_FITTINGS,
   LOW_POWER_ESP32,
@@ -18,6 +19,8 @@ export const C3_PLATFORM: Platform = {
   variableBlocks: ESP32_BLOCKS,
   storageBytes: ESP32_STORAGE_BYTES,
   flash: ESP32_FLASH,
+  tidiesEvery: 1,
+  pullUpMicroamps: ESP32_PULL_UP_MICROAMPS,
   keepsRam: false,
   idleWait: { tickMs: 10, longestMs: 50 },
   refusesWakePins: true,

@@ -3,6 +3,7 @@ import {
   asleepAt,
   ESP32_BLOCKS,
   ESP32_FLASH,
+  ESP32_PULL_UP_MICROAMPS,
   ESP32_STORAGE_BYTES,
   LATER_ESP32_FITTINGS,
   PULLED_UP_BY_ESPRUINO,
@@ -18,6 +19,8 @@ export const S3_PLATFORM: Platform = {
   variableBlocks: ESP32_BLOCKS,
   storageBytes: ESP32_STORAGE_BYTES,
   flash: ESP32_FLASH,
+  tidiesEvery: 1,
+  pullUpMicroamps: ESP32_PULL_UP_MICROAMPS,
   keepsRam: false,
   idleWait: { tickMs: 1, longestMs: 50 },
   // Espruino's board file for the S3 declares no analogue pin.

@@ -9,6 +9,8 @@ export const LINUX_PLATFORM: Platform = {
   variableBlocks: Infinity,
   storageBytes: ESP32_STORAGE_BYTES,
   flash: ESP32_FLASH,
+  tidiesEvery: 1,
+  pullUpMicroamps: 0,
   keepsRam: false,
   adcPins: [],
   inputPins: [4, 5, 6, 9, 12, 13, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27],

@@ -1,3 +1,4 @@
+import { createBlockCipher } from '../espruino/ciphers.ts';
 import { createNrf52Platform, createNrf52Power } from '../espruino/nrf52.ts';
 import type { BoardProfile } from './board.ts';
 import type { Platform } from './platform.ts';
@@ -10,10 +11,12 @@ export const NRF52_PLATFORM: Platform = {
   fittings: {
     platform: [createNrf52Platform, 'hal/espruino/nrf52.ts'],
     power: [createNrf52Power, 'hal/espruino/nrf52.ts'],
+    cipher: [createBlockCipher, 'hal/espruino/ciphers.ts'],
   },
   variableBlocks: 2630,
   storageBytes: 10 * 4096,
   flash: { pageBytes: 4096, eraseMs: 90, writeMicrosPerByte: 17, headerReadMicros: 3, eraseCycles: 10_000 },
+  pullUpMicroamps: 254,
   keepsRam: true,
   adcPins: [2, 28, 29, 30, 31],
   inputPins: PUCK_PINS,

@@ -1,7 +1,7 @@
 import type { Fittings } from '../espruino/hal.ts';
 import type { Part } from '../part.ts';
 
-export type PlatformName = 'esp32' | 'esp32c3' | 'esp32s3' | 'nrf52' | 'linux';
+export type PlatformName = 'esp32' | 'esp32c3' | 'esp32s3' | 'nrf52' | 'xiao' | 'linux';
 
 export type PinKind = 'adcPins' | 'inputPins' | 'outputPins' | 'pwmPins' | 'wakePins' | 'anyPins';
 
@@ -12,6 +12,8 @@ export interface FlashMemory {
   /** Paid for every file, live or replaced, that lies before the one that is looked for. */
   headerReadMicros: number;
   eraseCycles: number;
+  /** Of a chip that the firmware can power down, while it has not. It comes on top of a board's sleep current. */
+  standbyMicroamps?: number;
 }
 
 /** An idle interpreter waits in whole ticks until its next timer, or this long. A pin does not end the wait. */
@@ -25,10 +27,18 @@ export interface Platform {
   /** `process.env.BOARD` of the builds that fit. */
   espruinoBoards: string[];
   /** Its parts of the Espruino HAL. */
-  fittings: { [Name in 'platform' | 'power']: Part<Fittings[Name]> };
+  fittings: { [Name in 'platform' | 'power' | 'cipher']: Part<Fittings[Name]> };
   variableBlocks: number;
+  /** Where the program runs from RAM: the most that its text takes of those, at boot. */
+  codeBlocks?: number;
+  /** Its Espruino has `AES.ccmEncrypt`, and no `AES.encrypt`. */
+  hasOnlyCcm?: boolean;
   storageBytes: number;
   flash: FlashMemory;
+  /** The feedings of the watchdog between two looks at whether Storage needs compacting. Absent where it is small. */
+  tidiesEvery?: number;
+  /** What an input's own pull-up draws while the pin is held low. */
+  pullUpMicroamps: number;
   /** Whether it sleeps between timers with its RAM kept. Otherwise it must reboot to sleep. */
   keepsRam: boolean;
   idleWait?: IdleWait;
@@ -52,6 +62,8 @@ export interface Platform {
   drivenAtBoot?: number[];
   /** Espruino 2v29 accepts these and then does nothing with them. */
   deadPins?: number[];
+  /** Espruino takes this pin for a button, which at a reset keeps it from running `.bootcde`. */
+  skipsCodeWhenHigh?: number;
 }
 
 export const because = (reason: string, pins: number[]): Record<number, string> =>

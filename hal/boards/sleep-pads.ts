@@ -85,13 +85,17 @@ const REGISTERS: Partial<Record<PlatformName, PadRegisters>> = {
 export function sleepPadEdits(
   board: BoardProfile,
   wakePin: number | undefined,
+  hasOwnPullUp = false,
 ): Pick<Wiring, 'beforeSleep' | 'afterSleep'> {
   const registers = REGISTERS[board.platform];
   if (!registers) return {};
   const held = RADIOS[board.chip].wakesOnChipSelect ? registers.hold(board.wiring.radioPins.cs) : [];
   const muxSelect = wakePin === undefined ? undefined : registers.muxSelect(wakePin);
   const pulls = wakePin === undefined ? undefined : registers.rtcPulls?.(wakePin);
-  const beforeSleep = [...held.map(set), ...(pulls ? [clear(pulls.down), set(pulls.up)] : [])];
+  const beforeSleep = [
+    ...held.map(set),
+    ...(pulls ? [clear(pulls.down), (hasOwnPullUp ? clear : set)(pulls.up)] : []),
+  ];
   const afterSleep = [...held, ...(muxSelect ? [muxSelect] : [])].map(clear);
   return { ...(beforeSleep.length > 0 && { beforeSleep }), ...(afterSleep.length > 0 && { afterSleep }) };
 }

@@ -1,8 +1,9 @@
-import { COMPACTION_ROOM_MS, LONGEST_IDLE_MS, MOST_DEAD_FILES } from '../esp32-limits.ts';
+import { COMPACTION_ROOM_MS, LONGEST_IDLE_MS } from '../esp32-limits.ts';
 import type { Power } from '../hal.ts';
 import { POWER_ON, PROCESSOR_RESET, UNKNOWN_CAUSE } from '../reset-cause.ts';
 import type { RegisterEdit, Wiring } from '../wiring.ts';
 import type { Platform } from './hal.ts';
+import { collectGarbage, tidyStorage } from './tidy.ts';
 
 declare const ESP32: {
   deepSleep(micros: number): void;
@@ -15,7 +16,6 @@ declare function getTime(): number;
 declare function peek32(address: number): number;
 declare function pinMode(pin: number, mode: 'input'): void;
 declare function poke32(address: number, value: number): void;
-declare function require(name: 'Storage'): { compact(): void; getStats(): { trashCount: number } };
 declare function setInterval(callback: () => void, everyMs: number): void;
 
 /** The classic ESP32's. Its low six bits are the cause; Espruino has no call for it. */
@@ -30,10 +30,9 @@ function readDivider(wiring: Wiring): number {
   return share < 0 ? NaN : share * wiring.batteryFullScaleMillivolts!;
 }
 
-/** Safe only because `flash` leaves nothing erasable before the code: Espruino loses track of code that it moves. */
-function tidyStorage(): void {
-  const storage = require('Storage');
-  if (storage.getStats().trashCount >= MOST_DEAD_FILES) storage.compact();
+function tidy(): void {
+  collectGarbage();
+  tidyStorage();
 }
 
 function editRegisters(edits: RegisterEdit[] | undefined): void {
@@ -43,7 +42,7 @@ function editRegisters(edits: RegisterEdit[] | undefined): void {
 export function createEsp32Platform(wiring: Wiring): Platform {
   if (wiring.vextPin) digitalWrite(wiring.vextPin, false);
   return {
-    tidyStorage,
+    tidy,
     supplyMillivolts: () => readDivider(wiring),
     resetCause: () =>
       (POWER_RESETS >> (peek32(RTC_CNTL_RESET_STATE_REG) & 63)) & 1 ? POWER_ON : PROCESSOR_RESET,
@@ -60,7 +59,7 @@ export function createLaterEsp32Platform(wiring: Wiring): Platform {
     while (getTime() < settledSeconds);
   }
   // They keep the cause of a reset elsewhere, and reading a wrong address would crash them.
-  return { tidyStorage, supplyMillivolts: () => readDivider(wiring), resetCause: () => UNKNOWN_CAUSE };
+  return { tidy, supplyMillivolts: () => readDivider(wiring), resetCause: () => UNKNOWN_CAUSE };
 }
 
 /** Call it once the radio's chip select is high: a pin that is let go takes the level last written. */

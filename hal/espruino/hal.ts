@@ -1,5 +1,6 @@
 import type { RadioDriver } from '../radios/bus.ts';
-import type { Hal, PinMode, Power, Storage, Timer } from '../hal.ts';
+import type { Cipher } from '../cipher.ts';
+import type { Hal, Idling, PinMode, Power, Storage, Timer } from '../hal.ts';
 import type { RadioSettings } from '../radio.ts';
 import { createRandom } from '../random.ts';
 import type { Wiring } from '../wiring.ts';
@@ -13,9 +14,6 @@ interface PinEvent {
 type Edge = 'rising' | 'falling' | 'both';
 
 // Espruino's globals are declared here, not ambiently, so that no other file can reach them.
-declare const AES: {
-  encrypt(message: Uint8Array, key: Uint8Array, options?: { mode: 'ECB' }): ArrayBuffer;
-};
 declare const E: {
   CRC32(text: string): number;
   enableWatchdog(timeoutSeconds: number, automatic: boolean): void;
@@ -58,13 +56,14 @@ const SPI_BAUD = 4e6;
 export interface Platform {
   supplyMillivolts(): number;
   resetCause(): number;
-  /** Keeps Storage quick to search, where it is large enough to grow slow. */
-  tidyStorage?(): void;
+  /** Looks after memory and Storage, at each feeding of the watchdog. */
+  tidy(): void;
 }
 
 /** The parts of the HAL that a bundle holds only if its node needs them. */
 export interface Fittings extends Pick<Hal, 'i2c' | 'oneWire' | 'pwm'> {
   platform(wiring: Wiring): Platform;
+  cipher(): Cipher;
   power?(wiring: Wiring): Power;
 }
 
@@ -96,26 +95,35 @@ export function createEspruinoHal(
   const bootSeconds = getTime();
   const lines = wiring.radioPins;
   const cs = lines.cs;
+  digitalWrite(cs, true);
+  const power = fittings.power && fittings.power(wiring);
+  const rouse = power && (power as Idling).rouse;
 
   // Espruino uses a fired timeout's id again, so a late cancel would stop somebody else's.
   const timeoutIds: Record<Timer, number> = {};
   let lastTimer = 0;
   const fire = (timer: Timer, callback: () => void): void => {
     delete timeoutIds[timer];
+    if (rouse) rouse();
     callback();
   };
 
   const watch = (pin: number, edge: Edge, debounce: number, handler: (event: PinEvent) => void): number => {
     // On the ESP32 a watch turns on the pull-up, whatever the pin was set to.
     const mode = getPinMode(pin);
-    const id = setWatch(handler, pin, { repeat: true, edge, debounce });
+    const roused =
+      rouse &&
+      ((event: PinEvent): void => {
+        rouse();
+        handler(event);
+      });
+    const id = setWatch(roused || handler, pin, { repeat: true, edge, debounce });
     pinMode(pin, mode);
     return id;
   };
 
   // Otherwise the console wraps every printed line in a prompt and cursor codes.
   echo(false);
-  digitalWrite(cs, true);
   SPI1.setup({ sck: lines.sck, miso: lines.miso, mosi: lines.mosi, baud: SPI_BAUD });
 
   return {
@@ -124,6 +132,7 @@ export function createEspruinoHal(
         transfer: (data) => SPI1.send(data, cs),
         setReset: (high) => digitalWrite(lines.reset!, high),
         setEnable: (high) => digitalWrite(lines.ce!, high),
+        setAntenna: (isOn) => lines.antenna === undefined || digitalWrite(lines.antenna, isOn),
         isBusy: () => !!digitalRead(lines.busy!),
         nowMs: () => getTime() * 1000,
         pause(delayMs) {
@@ -152,11 +161,7 @@ export function createEspruinoHal(
     random: createRandom(),
     storage: base.storage,
     serial: base.serial,
-    cipher: {
-      ecb: (key, blocks) => AES.encrypt(blocks, key, { mode: 'ECB' }),
-      // CBC from a zero IV is the default.
-      cbc: (key, blocks) => AES.encrypt(blocks, key),
-    },
+    cipher: fittings.cipher(),
     pins: {
       mode: pinMode,
       read: (pin) => !!digitalRead(pin),
@@ -181,9 +186,7 @@ export function createEspruinoHal(
       startWatchdog: (timeoutMs) => E.enableWatchdog(Math.ceil(timeoutMs / 1000), false),
       feedWatchdog() {
         E.kickWatchdog();
-        // Every AES result leaves the free list less ordered and the next one slower to place, until a collection.
-        process.memory(true);
-        if (platform.tidyStorage) platform.tidyStorage();
+        platform.tidy();
       },
       freeMemory: () => process.memory(true).free,
       resetCause: platform.resetCause,
@@ -192,6 +195,6 @@ export function createEspruinoHal(
     i2c: fittings.i2c,
     oneWire: fittings.oneWire,
     pwm: fittings.pwm,
-    power: fittings.power && fittings.power(wiring),
+    power,
   };
 }

@@ -1,6 +1,7 @@
 import type { Power } from '../hal.ts';
 import { UNKNOWN_CAUSE } from '../reset-cause.ts';
 import type { Platform } from './hal.ts';
+import { collectGarbage } from './tidy.ts';
 
 declare const NRF: {
   getBattery(): number;
@@ -16,7 +17,11 @@ declare const NRF: {
 export function createNrf52Platform(): Platform {
   if (NRF.getSecurityStatus().connected) NRF.on('disconnect', () => NRF.sleep());
   else NRF.sleep();
-  return { supplyMillivolts: () => NRF.getBattery() * 1000, resetCause: () => UNKNOWN_CAUSE };
+  return {
+    tidy: collectGarbage,
+    supplyMillivolts: () => NRF.getBattery() * 1000,
+    resetCause: () => UNKNOWN_CAUSE,
+  };
 }
 
 /** Espruino lets the processor idle between timers by itself. */

@@ -97,6 +97,7 @@ function busOver({ _spi, _dio0Gpio, _resetGpio }: Handles): RadioBus {
       _spi.transferSync([{ sendBuffer, receiveBuffer, byteLength: sendBuffer.length, speedHz: SPI_HZ }]);
       return new Uint8Array(receiveBuffer);
     },
+    setAntenna() {},
     setReset: (high) => _resetGpio.writeSync(Number(high)),
     // An SX127x has neither line.
     setEnable() {},

@@ -1,5 +1,7 @@
 import { createCipheriv, type Cipher as NodeCipher } from 'node:crypto';
-import type { Cipher } from '../hal.ts';
+import { type CcmEncrypt, withBuiltInCcm } from '../built-in-ccm.ts';
+import type { BlockModes, Cipher } from '../cipher.ts';
+import { withComposedCcm } from '../composed-ccm.ts';
 import type { VirtualBoard } from './virtual-board.ts';
 
 const BLOCK_BYTES = 16;
@@ -23,7 +25,7 @@ function toArrayBuffer(bytes: Uint8Array): ArrayBuffer {
   return (bytes.buffer.byteLength === bytes.length ? bytes : new Uint8Array(bytes)).buffer as ArrayBuffer;
 }
 
-export function createMockCipher(board: Pick<VirtualBoard, 'charge'>): Cipher {
+function createBlockModes(board: Pick<VirtualBoard, 'charge'>): BlockModes {
   const recent: OpenKey[] = [];
 
   function begin(key: Uint8Array, blocks: Uint8Array): OpenKey {
@@ -51,4 +53,21 @@ export function createMockCipher(board: Pick<VirtualBoard, 'charge'>): Cipher {
       return toArrayBuffer(output);
     },
   };
+}
+
+/** What Espruino's `AES.ccmEncrypt` gives. */
+export const encryptCcm: CcmEncrypt = (text, key, nonce, authTagLength) => {
+  const cipher = createCipheriv('aes-128-ccm', key, nonce, { authTagLength });
+  // Node gives no tag for an empty text that has no memory behind it.
+  const data = cipher.update(text.length ? text : new Uint8Array(new ArrayBuffer(1), 0, 0));
+  cipher.final();
+  return { data: new Uint8Array(data).buffer, tag: new Uint8Array(cipher.getAuthTag()).buffer };
+};
+
+export function createMockCipher(board: Pick<VirtualBoard, 'charge' | 'hasOnlyCcm'>): Cipher {
+  if (!board.hasOnlyCcm) return withComposedCcm(createBlockModes(board));
+  return withBuiltInCcm((...given) => {
+    board.charge('cipherCall');
+    return encryptCcm(...given);
+  });
 }

@@ -57,8 +57,11 @@ export function createMockHal(
 ): MockHal {
   let onError: ((error: unknown) => void) | undefined;
   let onLine: ((line: string) => void) | undefined;
+  let feedings = 0;
+  const power = createMockPower(board, settings.wiring);
 
   function guard(handler: () => void): void {
+    if (power.keepsRam) power.rouse?.();
     try {
       handler();
     } catch (error) {
@@ -97,7 +100,7 @@ export function createMockHal(
       startWatchdog: (timeoutMs) => board.startWatchdog(timeoutMs * 1000),
       feedWatchdog() {
         board.feedWatchdog();
-        tidyStorage(board);
+        if (board.tidiesEvery && ++feedings % board.tidiesEvery === 0) tidyStorage(board);
       },
       freeMemory: () => FREE_BLOCKS,
       resetCause: () => (board.wasReset ? PROCESSOR_RESET : POWER_ON),
@@ -106,7 +109,7 @@ export function createMockHal(
     i2c: (sda, scl, address) => (bytes, count) => answered(board.buses.i2c(sda, scl, address, bytes, count)),
     oneWire: (pin) => (bytes, count) => answered(board.buses.oneWire(pin, bytes, count)),
     pwm: (pin, share) => board.buses.pwm(pin, share),
-    power: createMockPower(board, settings.wiring),
+    power,
     receiveLine: (line) => guard(() => onLine?.(line)),
   };
 }

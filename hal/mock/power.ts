@@ -3,11 +3,18 @@ import type { Power } from '../hal.ts';
 import type { Wiring } from '../wiring.ts';
 import type { VirtualBoard } from './virtual-board.ts';
 
-export function tidyStorage({ flash, keepsRam }: VirtualBoard): void {
-  if (!keepsRam && flash.countDeadFiles() >= MOST_DEAD_FILES) flash.compact();
+export function tidyStorage({ flash }: VirtualBoard): void {
+  if (flash.countDeadFiles() >= MOST_DEAD_FILES) flash.compact();
 }
 
-export function createMockPower(board: VirtualBoard, { wakePin }: Wiring): Power {
+export function createMockPower(board: VirtualBoard, { wakePin, sleepsFlash }: Wiring): Power {
+  const { flash } = board;
+  if (sleepsFlash)
+    return {
+      keepsRam: true,
+      rest: () => flash.setPoweredDown(true),
+      rouse: () => flash.setPoweredDown(false),
+    };
   if (board.keepsRam) return { keepsRam: true };
   return {
     keepsRam: false,

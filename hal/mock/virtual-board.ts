@@ -49,6 +49,8 @@ export interface SensorBuses {
 export interface VirtualStorage extends Storage {
   countDeadFiles(): number;
   compact(): void;
+  /** Only a chip of its own can be. It stays so through a reset, and cannot be read meanwhile. */
+  setPoweredDown(isDown: boolean): void;
 }
 
 /** What the processor is charged for, besides the fixed cost of entering any handler. */
@@ -71,6 +73,9 @@ export interface VirtualBoard {
   systemMicros(): number;
   /** Whether the processor idles between handlers instead of sleeping deeply. */
   readonly keepsRam: boolean;
+  /** These two are as in its `Platform`. */
+  readonly hasOnlyCcm?: boolean;
+  readonly tidiesEvery?: number;
   /** What ended the deep sleep before this boot, if there was one. */
   readonly wakeCause: 'timer' | 'pin' | undefined;
   /** Deep sleep, once the running handler returns: for a time on the sleep clock, or until a pin is at a level. */

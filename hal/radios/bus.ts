@@ -8,6 +8,8 @@ export interface RadioBus {
   setReset(high: boolean): void;
   /** The nRF24L01+'s CE line. */
   setEnable(high: boolean): void;
+  /** Powers the antenna switch, on a module with a line for that. */
+  setAntenna(isOn: boolean): void;
   /** The BUSY line, on a chip that has one. */
   isBusy(): boolean;
   /** Milliseconds since any fixed moment in the past. */

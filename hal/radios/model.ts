@@ -21,9 +21,10 @@ export interface ChipModel {
   transfer(bytes: readonly number[]): number[];
   /** As after a dip in its supply, which the driver cannot know of. Does nothing more until the next reset. */
   loseSettings(): void;
-  /** A chip has only some of these three lines. */
+  /** A chip has only some of these lines. */
   setResetLine?(high: boolean): void;
   setEnableLine?(high: boolean): void;
+  setAntennaLine?(high: boolean): void;
   readBusyLine?(): boolean;
   /** The processor has let go of chip select, which then picks up noise. */
   floatChipSelect?(): void;

@@ -141,6 +141,11 @@ export function createOutbox(context: Context, link: Link, router: Router, capac
     if (!inRouter && oldest < end && !context.isBacklogged) send(end - 1, WANTS_RECEIPT);
   }
 
+  /** A node that sleeps leaves a lost reading for its next one to reveal. */
+  function askIfWorthIt(): void {
+    if (!context.sleeps || outbox.holdsNote()) ask();
+  }
+
   function rest(delayMs: number): void {
     restUntilMs = Math.max(restUntilMs, clock.now() + delayMs);
   }
@@ -159,7 +164,7 @@ export function createOutbox(context: Context, link: Link, router: Router, capac
     let waiting = end - unsent + Math.max(0, resendEnd - resend);
     context.isBacklogged = waiting > 0;
     const isDue = outbox.isEager || (end - oldest >= RECORDS_PER_RECEIPT && !hal.random.below(ASK_ONE_IN));
-    if (!waiting) after(QUIET_MS, ask);
+    if (!waiting) after(QUIET_MS, askIfWorthIt);
     else if (clock.now() < restUntilMs) after(restUntilMs - clock.now(), sendNext);
     else
       for (let room = router.recordsAtOnce || 1; room && waiting; room--) {

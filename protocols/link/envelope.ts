@@ -1,6 +1,5 @@
-import type { Cipher } from '../../hal/hal.ts';
+import type { Cipher } from '../../hal/cipher.ts';
 import { type Bytes, uint36Bytes } from '../bytes.ts';
-import { createCcm } from './ccm.ts';
 import { FROM, HEADER_BYTES, TAG_BYTES, TO } from './frame.ts';
 
 /** `answered` is the frame that an acknowledgement answers. */
@@ -12,7 +11,7 @@ export interface Envelope {
 
 /** The whole header is in the nonce, which authenticates it without the cost of an associated-data block. */
 export function createEnvelope(cipher: Cipher, key: number[], id: number): Envelope {
-  const ccm = createCcm(cipher, key);
+  const ccm = cipher.ccm(key);
   const nonce = ccm.nonce;
   const header = nonce.subarray(0, HEADER_BYTES);
   const nothingAnswered = new Uint8Array(TO);

@@ -2,7 +2,7 @@
 export const FROM = 5;
 export const TO = 6;
 export const HEADER_BYTES = 7;
-export const TAG_BYTES = 4;
+export { TAG_BYTES } from '../../hal/cipher.ts';
 export const MAX_PAYLOAD_BYTES = 21;
 export const BROADCAST = 255;
 

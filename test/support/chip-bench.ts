@@ -34,6 +34,7 @@ export function createChipBench(createChip = (socket) => new Sx127xModel(socket)
       );
     },
     setReset: (high) => chip.setResetLine(high),
+    setAntenna() {},
     isBusy: () => chip.readBusyLine(),
     nowMs: () => bench.nowMicros / 1000,
     pause: (delayMs) => (bench.nowMicros += delayMs * 1000),

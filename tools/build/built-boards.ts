@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { type NodeSettings, SETTINGS_FILE } from '../../firmware/settings.ts';
 import type { Network } from '../network/model.ts';
 import { UserError } from '../user-error.ts';
-import { CODE_FILE } from './code-files.ts';
+import { CODE_FILE } from './start-files.ts';
 
 /** The Storage files that an earlier `build` wrote, by node id, and the key that they all hold. */
 export interface BuiltBoards {

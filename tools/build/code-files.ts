@@ -1,12 +1,11 @@
 import { isShortOfMemory } from '../forecast/memory.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
+import { platformOf } from '../network/pins.ts';
 import { cached, type Program } from './cache.ts';
 import { entrySource } from './parts.ts';
 import { settingsKeys } from './settings-files.ts';
+import { startFiles } from './start-files.ts';
 import { tokenise } from './tokens.ts';
-
-/** Espruino runs this file from flash at boot. Unlike `.bootrst`, `reset()` skips it, so a board can be rescued. */
-export const CODE_FILE = '.bootcde';
 
 /** A node's program depends on nothing but its own parts, so each is built once. Gives its files by their Storage names, a character for each byte. */
 export async function buildCodeFiles(
@@ -25,12 +24,13 @@ export async function buildCodeFiles(
     if (!codeByRecipe.has(recipe)) codeByRecipe.set(recipe, await cached(recipe, build));
     const code = codeByRecipe.get(recipe)!;
     // A node that sleeps has the most code, and may have the least room.
-    if (node.sleeps && !shortByCode.has(code)) shortByCode.set(code, tokenise(code));
-    codeById.set(node.id, node.sleeps ? shortByCode.get(code)! : code);
+    const isShort = node.sleeps && !platformOf(node.profile).codeBlocks;
+    if (isShort && !shortByCode.has(code)) shortByCode.set(code, tokenise(code));
+    codeById.set(node.id, isShort ? shortByCode.get(code)! : code);
   }
   return (node) => {
     const code = codeById.get(node.id);
     if (code === undefined) throw new Error(`Node ${node.id} is not in ${network.name}`);
-    return { [CODE_FILE]: code };
+    return startFiles(code, platformOf(node.profile));
   };
 }

@@ -70,7 +70,7 @@ export const BOARD_OBJECTS: Record<string, readonly string[]> = {
   ],
   process: [...words('env memory version'), ...EVENTS],
   console: words('log'),
-  AES: words('decrypt encrypt'),
+  AES: words('ccmEncrypt decrypt encrypt'),
   Pin: [],
   OneWire: [],
   SPI: [],

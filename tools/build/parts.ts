@@ -83,8 +83,8 @@ export function entrySource(network: Network, node: NetworkNode): string {
     part ? `${name}: ${use(part)}` : [],
   );
   fields.push(`drivers: [${drivers.join(', ')}]`);
-  const { platform, power } = platformOf(node.profile).fittings;
-  const fittings = [`platform: ${use(platform)}`];
+  const { platform, power, cipher } = platformOf(node.profile).fittings;
+  const fittings = [`platform: ${use(platform)}`, `cipher: ${use(cipher)}`];
   if (node.sleeps) fittings.push(`power: ${use(power)}`);
   for (const bus of namesOf(BUSES))
     if (node.devices.some(({ type }) => DEVICE_TYPES[type].buses?.includes(bus)))

@@ -31,8 +31,8 @@ import { UserError } from '../user-error.ts';
 import { driverKey, driverKeys } from './parts.ts';
 import { programId } from './program-id.ts';
 
-const OPTIONAL_KEYS = `reset busy ce radioModule batteryPin batteryFullScaleMillivolts vextPin wakePin
-  batterySettleMs beforeSleep afterSleep   holdsState inverted initial scales scl address rom samples debounceMs restores maxOnMs boundFrom powerPin warmUpMs`.split(
+const OPTIONAL_KEYS = `reset busy ce antenna radioModule batteryPin batteryFullScaleMillivolts vextPin wakePin
+  batterySettleMs beforeSleep afterSleep sleepsFlash hasOwnPullUp holdsState inverted initial scales scl address rom samples debounceMs restores maxOnMs boundFrom powerPin warmUpMs`.split(
   /\s+/,
 );
 const LONGEST_BATCH_MICROS = 400_000;

@@ -1,5 +1,6 @@
 // What to do with esptool about a board that Espruino's console cannot help.
 import type { ExpectedBoard } from './identify.ts';
+import { XIAO_BUILD, XIAO_INSTALL_STEPS } from './xiao.ts';
 
 interface Chip {
   boardPrefix: string;
@@ -35,6 +36,8 @@ const chipOf = ({ espruinoBoards: [board] }: ExpectedBoard): Chip | undefined =>
   CHIPS.find(({ boardPrefix }) => board.startsWith(boardPrefix));
 
 export function installInstructions(expected: ExpectedBoard): string {
+  if (expected.espruinoBoards[0] === XIAO_BUILD)
+    return [`To install it on a ${expected.title}:`, ...XIAO_INSTALL_STEPS, 'Then flash again.'].join('\n');
   const chip = chipOf(expected);
   const download = `Download Espruino 2v29 or later for ${expected.espruinoBoards[0]} from https://www.espruino.com/Download`;
   if (!chip) return `${download} and install it as described there.`;

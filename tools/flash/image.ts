@@ -1,7 +1,8 @@
 import { nodeSettings, settingsFiles } from '../build/settings-files.ts';
+import { CODE_FILE } from '../build/start-files.ts';
 import { checkStorageBudget } from '../build/storage-limit.ts';
-import type { NetworkKey } from '../network/key-file.ts';
 import { memoryCure, neededBlocks } from '../forecast/memory.ts';
+import type { NetworkKey } from '../network/key-file.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
 import { platformOf } from '../network/pins.ts';
 import type { CounterLeads } from './counter-leads.ts';
@@ -16,17 +17,22 @@ export async function boardImage(
   leads?: CounterLeads,
 ): Promise<Image> {
   // The compiler takes most of a second to load, which other commands should not pay.
-  const { buildCodeFiles, CODE_FILE } = await import('../build/code-files.ts');
+  const { buildCodeFiles } = await import('../build/code-files.ts');
   const codeFiles = (await buildCodeFiles(network))(node);
+  const { [CODE_FILE]: code, ...bootFiles } = codeFiles;
   const leadSeconds = (): number => leads?.secondsOf(node.id) ?? 0;
   const settingsNow = (): Record<string, string> =>
     settingsFiles(network, node, key, Date.now() + 1000 * leadSeconds());
   checkStorageBudget(node, { ...codeFiles, ...settingsNow() });
   return {
     board: { title: node.profile.title, espruinoBoards: platformOf(node.profile).espruinoBoards },
-    code: codeFiles[CODE_FILE],
+    code,
     memory: { blocks: neededBlocks(network, node), cure: memoryCure(network, node) },
-    settingsFiles: () => ({ ...settingsNow(), ...outputsOffFiles(nodeSettings(network, node, key)) }),
+    settingsFiles: () => ({
+      ...settingsNow(),
+      ...bootFiles,
+      ...outputsOffFiles(nodeSettings(network, node, key)),
+    }),
     advanceFloors:
       leads && ((seconds, formerId) => leads.raise([node.id, formerId ?? node.id], leadSeconds() + seconds)),
   };

@@ -37,6 +37,7 @@ import {
   radioChanges,
   readRadios,
 } from './wireless.ts';
+import { wakeStorage } from './xiao.ts';
 
 export { PROGRAM_FILE };
 
@@ -213,9 +214,10 @@ export async function upload(
   const identity = await identify(repl);
   checkIdentity(identity, image.board);
   say(`Found Espruino ${identity.version} for ${identity.board}.`);
+  await wakeStorage(repl, identity.board);
 
   const draft = await image.settingsFiles();
-  // A node with outputs never sleeps, so it has time for this.
+  // A node with outputs never reboots to sleep, so it has time for this.
   if (OUTPUTS_FILE in draft) await guardPresentOutputs(repl);
   // At once, before a battery node goes back to sleep. reset() leaves Storage alone, so it can be undone.
   await restart(repl, 'reset()');
@@ -229,7 +231,8 @@ export async function upload(
   if (plan.changesKey) notify(KEY_CHANGE_NOTICE);
 
   // A running watchdog cannot be stopped and outlives reset(), but Espruino can be told to feed it.
-  await repl.run(`E.enableWatchdog(${WATCHDOG_SECONDS},true)`);
+  const feedWatchdog = (): Promise<unknown> => repl.run(`E.enableWatchdog(${WATCHDOG_SECONDS},true)`);
+  await feedWatchdog();
   // Any write may compact, and a power cut then can destroy the state: the next floor must cover for it.
   if (plan.leadSeconds > LONGEST_LEAD_SECONDS) {
     image.advanceFloors!(plan.leadSeconds, plan.formerId);
@@ -240,6 +243,8 @@ export async function upload(
   }
   if (plan.radioChanges) await setRadios(repl, image, plan.radioChanges, say);
   await removeFirmware(repl, plan, reboot ?? 'reset()');
+  // On an nRF52, reset() ends the feeding.
+  if (!reboot) await feedWatchdog();
   await writeNode(repl, image, plan, listener);
   say('Written, and verified by checksum.');
   return identity;

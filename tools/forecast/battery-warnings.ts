@@ -1,3 +1,4 @@
+import { RAM_KEEPING_BOARDS } from '../../hal/boards/index.ts';
 import { letsNodesSleep } from '../../protocols/index.ts';
 import { formatCurrent, formatLife, mention, mentionAll } from '../network/figures.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
@@ -76,7 +77,7 @@ function lifeWarnings(network: Network, forecasts: NodeForecast[]): string[] {
   const warnings = leaky.map(
     ({ node, batteryHours }) =>
       `${mention(node)} lasts only ${formatLife(batteryHours!)}: a ${node.profile.title} is assumed to draw ` +
-      `${formatCurrent(node.profile.power.asleepMicroamps)} asleep. Use a low-power board, or measure yours and set sleepCurrent.`,
+      `${formatCurrent(node.profile.power.asleepMicroamps)} asleep. Use a low-power board such as ${RAM_KEEPING_BOARDS[node.chip]}, or measure yours and set sleepCurrent.`,
   );
   if (awake.length > 0) {
     const current = formatCurrent(Math.max(...awake.map(({ charge }) => totalMicroamps(charge!))));
@@ -94,18 +95,28 @@ function lifeWarnings(network: Network, forecasts: NodeForecast[]): string[] {
   return warnings;
 }
 
-function wakePinWarnings(forecasts: NodeForecast[]): string[] {
-  return forecasts
-    .filter(({ node }) => node.wiring.wakePin !== undefined)
-    .map(({ node, route, isRelay }) =>
-      platformOf(node.profile).refusesWakePins
-        ? `${mention(node)} cannot be woken by its input, because Espruino 2v29 refuses every wake-up pin of a ${node.profile.title}: ` +
-          'a change is reported with the next reading and a button press is missed. Use a classic ESP32, or add "sleep: false".'
-        : isRelay || route?.[0].to.sleeps
-          ? `${mention(node)} must wake by its timer to meet a neighbour, so its input cannot wake it: a change is ` +
-            'reported late and a button press is missed. Give it a powered next hop, or put it on mains.'
-          : `${mention(node)} reports only when its input changes, because Espruino cannot wake an ESP32 by both ` +
-            'a pin and a timer. For regular reports too, put it on mains.',
+function wakePinWarning({ node, route, isRelay }: NodeForecast): string {
+  const betterBoard = `the board ${RAM_KEEPING_BOARDS[node.chip]}`;
+  if (platformOf(node.profile).refusesWakePins)
+    return (
+      `${mention(node)} cannot be woken by its input, because Espruino 2v29 refuses every wake-up pin of a ${node.profile.title}: ` +
+      `a change is reported with the next reading and a button press is missed. Use ${betterBoard} or a classic ESP32, or add "sleep: false".`
+    );
+  return isRelay || route?.[0].to.sleeps
+    ? `${mention(node)} must wake by its timer to meet a neighbour, so its input cannot wake it: a change is ` +
+        `reported late and a button press is missed. Give it a powered next hop, put it on mains, or use ${betterBoard}.`
+    : `${mention(node)} reports only when its input changes, because Espruino cannot wake an ESP32 by both ` +
+        `a pin and a timer. For regular reports too, put it on mains or use ${betterBoard}.`;
+}
+
+function chargerWarnings({ nodes }: Network): string[] {
+  return nodes
+    .filter(
+      ({ role, profile, chemistry }) => role === 'battery' && profile.hasCharger && chemistry !== 'li-ion',
+    )
+    .map(
+      (node) =>
+        `${mention(node)} charges its battery to 4.2 V whenever USB is plugged in, which a ${node.chemistry} battery cannot take. Disconnect it before each flash.`,
     );
 }
 
@@ -140,6 +151,7 @@ export function batteryWarnings(network: Network, forecasts: NodeForecast[]): st
     ...relays,
     ...lifeWarnings(network, forecasts),
     ...marginWarnings(network, forecasts),
-    ...wakePinWarnings(forecasts),
+    ...forecasts.filter(({ node }) => node.wiring.wakePin !== undefined).map(wakePinWarning),
+    ...chargerWarnings(network),
   ];
 }

@@ -1,13 +1,15 @@
 // Where a battery node's charge should go, by the arithmetic of docs/battery.md.
+import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
 import { REFERENCE_LOOPS } from '../../hal/mock/work-costs.ts';
 import { airtimeMicros } from '../../hal/radios/airtime.ts';
 import { INTERRUPT_DELAY_MS, LISTENING_PARTS, SHORTEST_ACK_DELAY_MS } from '../../protocols/link/pace.ts';
 import { LISTENING_SHARE } from '../../protocols/psr/sleep/search.ts';
 import { LONGEST_PERIOD_MS, WINDOW } from '../../protocols/psr/sleep/windows.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
-import { platformOf } from '../network/pins.ts';
+import { platformOf, waitsForPin } from '../network/pins.ts';
 import type { Hop } from '../network/routes.ts';
 import { type ChargeShares, radioMicroamps } from './charge.ts';
+import { changesPerMs, restingMicroamps } from './inputs.ts';
 
 export const READING_BYTES = 25;
 export const ACKNOWLEDGEMENT_BYTES = 18;
@@ -15,6 +17,9 @@ export const ACKNOWLEDGEMENT_BYTES = 18;
 const SAVE_MS = 50;
 /** How early a child wakes for its sleeping relay. */
 const GUARD_MS = 800;
+const CRYSTALS_GUARD_MS = 400;
+/** In exchanges: what a relay listens for in a window, beyond the packets that it takes and passes on. */
+const IDLE_WINDOW = 3;
 /** Fitted to simulations: a lost frame keeps a child waiting, and may widen its next guard. */
 const WINDOWS_PER_LOSS = 2;
 /** Receipts, health reports and asking, as a share of the exchanges for readings. */
@@ -23,18 +28,41 @@ const OVERHEAD = 0.1;
 /** A record passes from the outbox to the router, and its leaving is told back, by way of timers. */
 const QUEUE_EVENTS = 2;
 
+/** A board that keeps its RAM wakes each minute to feed its watchdog, and now and then to check its health. */
+const IDLE_EVENTS_PER_MS = 2.4 / 60_000;
+// Fitted to simulations: a node that a pin wakes also takes a reading, and stays up for the receipt.
+const EXCHANGES_PER_WAKE_BY_PIN = 3;
+const RECEIPT_WAIT_EXCHANGES = 4;
+const LONGEST_SLEEP_MS = 35 * 60_000;
+
 export interface Duties {
   route: Hop[] | undefined;
   /** Others' readings that it passes on, in a millisecond. */
   relayedPerMs: number;
   airtimeShare: number;
+  /** Of its inputs. By default, as in the file's events. */
+  changesPerMs?: number;
+}
+
+const loopMsOf = ({ simulation }: Network, node?: NetworkNode): number =>
+  node?.profile.measured?.referenceLoopMs ?? simulation.referenceLoopMs;
+
+/** It has no meeting to keep and no route to look for, so nothing but its input wakes it. */
+export const wakesOnlyByPin = (node: NetworkNode, route: Hop[] | undefined, isRelay: boolean): boolean =>
+  waitsForPin(node) && !!route && !route[0].to.sleeps && !isRelay;
+
+/** The sensors warm up together, and then measure together. */
+function sensorWaitMs({ devices }: NetworkNode): number {
+  return (
+    Math.max(0, ...devices.map(({ options }) => options.warmUpMs ?? 0)) +
+    Math.max(0, ...devices.map(({ type }) => DEVICE_TYPES[type].measurementMs ?? 0))
+  );
 }
 
 /** One end's part in an exchange: it seals and writes one frame, and reads and opens the other. */
-function ownProcessingMs({ simulation }: Network, node?: NetworkNode): number {
+function ownProcessingMs(network: Network, node?: NetworkNode): number {
   const { event, readFrame, writeFrame, cipherCall } = REFERENCE_LOOPS;
-  const loopMs = node?.profile.measured?.referenceLoopMs ?? simulation.referenceLoopMs;
-  return (2.5 * event + readFrame + writeFrame + 4 * cipherCall) * loopMs;
+  return (2.5 * event + readFrame + writeFrame + 4 * cipherCall) * loopMsOf(network, node);
 }
 
 /** At both ends. One that is not named, or whose board has not been measured, has the network's speed. */
@@ -46,17 +74,16 @@ export function exchangeProcessingMs(network: Network, sender?: NetworkNode, rec
   );
 }
 
-/** The shares of time for which the processor boots and runs, and for which the radio is on. */
+/** The shares of time for which the processor boots and runs, and for which the radio is on and sends. */
 function timeShares(
   network: Network,
   node: NetworkNode,
   duties: Duties,
-): Record<'boot' | 'running' | 'on', number> {
-  const { route, relayedPerMs } = duties;
+): Record<'boot' | 'running' | 'on' | 'sending', number> {
+  const { route, relayedPerMs, changesPerMs: changes = changesPerMs(network, node) } = duties;
   const { keepsRam } = platformOf(node.profile);
-  const loopMs = node.profile.measured?.referenceLoopMs ?? network.simulation.referenceLoopMs;
-  const processingMs =
-    exchangeProcessingMs(network, node, route?.[0].to) + QUEUE_EVENTS * REFERENCE_LOOPS.event * loopMs;
+  const eventMs = REFERENCE_LOOPS.event * loopMsOf(network, node);
+  const processingMs = exchangeProcessingMs(network, node, route?.[0].to) + QUEUE_EVENTS * eventMs;
   const airMs = [READING_BYTES, ACKNOWLEDGEMENT_BYTES].map(
     (bytes) => airtimeMicros(network.radio.settings, bytes) / 1000,
   );
@@ -64,25 +91,38 @@ function timeShares(
   const periodMs = ({ reportEveryMs }: NetworkNode): number =>
     reportEveryMs / Math.ceil(reportEveryMs / LONGEST_PERIOD_MS);
   const attempts = route ? (1 + OVERHEAD) / route[0].roundTrip : 0;
-  const exchanges = attempts * (1 / node.reportEveryMs + relayedPerMs) + relayedPerMs;
+  const byPin = wakesOnlyByPin(node, route, relayedPerMs > 0);
+  const readings = byPin ? changes : 1 / node.reportEveryMs;
+  const packets = (byPin ? EXCHANGES_PER_WAKE_BY_PIN * changes : readings + changes) + relayedPerMs;
+  const exchanges = attempts * packets + relayedPerMs;
+  const sending = (duties.airtimeShare * packets) / (1 / node.reportEveryMs + relayedPerMs);
   const windows = relayedPerMs > 0 ? 1 / periodMs(node) : 0;
   const meetings = route?.[0].to.sleeps ? 1 / periodMs(route[0].to) : 0;
   const lossShare = route ? 1 - route[0].roundTrip : 0;
-  const wakes = windows
+  const timedWakes = windows
     ? windows + meetings
-    : Math.max(meetings, 1 / Math.min(node.reportEveryMs, 35 * 60_000));
-  const on =
-    exchanges * exchangeMs +
-    windows * WINDOW * exchangeMs +
-    meetings * (GUARD_MS + lossShare * WINDOWS_PER_LOSS * WINDOW * exchangeMs) +
+    : Math.max(meetings, 1 / Math.min(node.reportEveryMs, LONGEST_SLEEP_MS));
+  const wakes = byPin ? changes : timedWakes;
+  const haveCrystals = [node, route?.[0].to].every((end) => !end?.profile.power.clockError);
+  const listening =
+    (exchanges + windows * IDLE_WINDOW) * exchangeMs +
+    meetings *
+      ((haveCrystals ? CRYSTALS_GUARD_MS : GUARD_MS) + lossShare * WINDOWS_PER_LOSS * WINDOW * exchangeMs) +
     (route ? 0 : LISTENING_SHARE);
-  if (keepsRam)
-    return { boot: 0, running: exchanges * ownProcessingMs(network, node), on: node.sleeps ? on : 1 };
-  if (!node.sleeps) return { boot: 0, running: 1, on: 1 };
+  if (keepsRam) {
+    const running =
+      exchanges * ownProcessingMs(network, node) + (IDLE_EVENTS_PER_MS + QUEUE_EVENTS * packets) * eventMs;
+    // The radio sleeps until a reading is sealed.
+    const on = node.sleeps ? listening - (route ? readings * ownProcessingMs(network, node) : 0) / 2 : 1;
+    return { boot: 0, running, on, sending };
+  }
+  if (!node.sleeps) return { boot: 0, running: 1, on: 1, sending };
+  const on = listening + readings * (sensorWaitMs(node) + (byPin ? RECEIPT_WAIT_EXCHANGES * exchangeMs : 0));
   return {
     boot: wakes * (node.profile.power.bootMs + (node.wiring.batterySettleMs ?? 0)),
     running: on + wakes * SAVE_MS,
     on,
+    sending,
   };
 }
 
@@ -93,12 +133,18 @@ export function forecastCharge(network: Network, node: NetworkNode, duties: Duti
   const shares = timeShares(network, node, duties);
   const [running, on] = [Math.min(1, shares.running), Math.min(1, shares.on)];
   const boot = Math.min(1 - running, shares.boot);
-  const sending = Math.min(duties.airtimeShare, network.radio.dutyCycle, on);
+  const sending = Math.min(shares.sending, network.radio.dutyCycle, on);
+  const flash =
+    node.sleeps && node.wiring.sleepsFlash ? 0 : (platformOf(node.profile).flash.standbyMicroamps ?? 0);
   return {
     boot: boot * awakeMicroamps,
     awake: running * awakeMicroamps,
     transmit: sending * radio('transmit'),
     receive: (on - sending) * radio('receive'),
-    asleep: (1 - boot - running) * asleepMicroamps + (1 - on) * radio('sleep'),
+    asleep:
+      (1 - boot - running) * asleepMicroamps +
+      (1 - on) * radio('sleep') +
+      flash +
+      restingMicroamps(network, node),
   };
 }

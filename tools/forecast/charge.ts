@@ -22,3 +22,6 @@ export function radioMicroamps(
 
 export const totalMicroamps = (shares: ChargeShares): number =>
   Object.values(shares).reduce((sum, part) => sum + part);
+
+/** Of `pullUp: external`, taken to be 1 MΩ. */
+export const EXTERNAL_PULL_UP_MICROAMPS = 3.3;

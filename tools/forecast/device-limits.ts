@@ -1,18 +1,46 @@
 // What a node's inputs can miss, and what its outputs do that the file may not expect.
 import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
-import { mention } from '../network/figures.ts';
+import { batteryHours } from '../network/battery.ts';
+import { formatCurrent, formatLife, mention } from '../network/figures.ts';
 import type { Network } from '../network/model.ts';
 import { waitsForPin } from '../network/pins.ts';
+import { PIN_SILENCE_LIMIT_MS } from '../network/silence.ts';
 import { formatDuration } from '../network/text/duration.ts';
 import { quote } from '../network/text/problems.ts';
-import { PIN_SILENCE_LIMIT_MS } from '../network/silence.ts';
+import { forecastCharge, wakesOnlyByPin } from './charge-forecast.ts';
+import { totalMicroamps } from './charge.ts';
+import { forecast, type NodeForecast } from './forecast.ts';
+import { closedMicroamps } from './inputs.ts';
 
 /** Espruino runs a handler for each edge. At the assumed speed of a board, 150 pulses a second are too many. */
 const MOST_PULSES_A_SECOND = 100;
 
+const DAILY_CHANGES = 20;
+const DAY_MS = 86_400_000;
+
+/** The forecast knows only the file's events, and a real input is used otherwise. */
+function batteryNotes(network: Network, { node, route, isRelay, airtimeShare }: NodeForecast): string[] {
+  const notes = node.devices
+    .filter((device) => node.sleeps && ['binary', 'counter'].includes(DEVICE_TYPES[device.type].kind))
+    .filter((device) => !device.options.hasOwnPullUp && closedMicroamps(node, device))
+    .map(
+      (device) =>
+        `${mention(node)} draws ${formatCurrent(closedMicroamps(node, device))} more while ${quote(device.name)} is closed. ` +
+        `If it can rest so, fit 1 MΩ from D${device.pin} to 3.3 V and add "pullUp: external".`,
+    );
+  if (!wakesOnlyByPin(node, route, isRelay)) return notes;
+  const duties = { route, airtimeShare, relayedPerMs: 0, changesPerMs: DAILY_CHANGES / DAY_MS };
+  const hours = batteryHours(node, totalMicroamps(forecastCharge(network, node, duties)));
+  return [
+    ...notes,
+    `${mention(node)} boots for each change of its input. With ${DAILY_CHANGES} a day its battery lasts ${formatLife(hours)}.`,
+  ];
+}
+
 /** Limits that hold however well the file is written. */
-export function deviceNotes({ nodes }: Network): string[] {
-  return nodes.flatMap((node) => {
+export function deviceNotes(network: Network): string[] {
+  return forecast(network).flatMap((each) => {
+    const { node } = each;
     const counters = node.devices.filter(({ type }) => DEVICE_TYPES[type].kind === 'counter');
     const notes = counters.map(({ name, options: { debounceMs = 0 } }) => {
       const rate = Math.min(MOST_PULSES_A_SECOND / counters.length, 1000 / (2 * debounceMs));
@@ -23,7 +51,7 @@ export function deviceNotes({ nodes }: Network): string[] {
         `${mention(node)} cannot watch its pin while it sleeps by the timer, as it does until the gateway has confirmed a change: it then sees only where a contact ends up. ` +
           `It sends no heartbeat, and is shown as offline after ${formatDuration(node.silenceLimitMs ?? PIN_SILENCE_LIMIT_MS)} of silence (silenceLimit).`,
       );
-    return notes;
+    return [...notes, ...batteryNotes(network, each)];
   });
 }
 

@@ -1,4 +1,5 @@
 import { airtimeMicros } from '../../hal/radios/airtime.ts';
+import { batteryHours } from '../network/battery.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
 import { expectedRoutes, type Hop, twoWayHops } from '../network/routes.ts';
 import { ACKNOWLEDGEMENT_BYTES, forecastCharge } from './charge-forecast.ts';
@@ -61,7 +62,7 @@ export function forecast(network: Network): NodeForecast[] {
       airtimeShare,
       isRelay: relayedPerMs > 0,
       charge,
-      batteryHours: charge && (node.batteryMilliampHours * 1000) / totalMicroamps(charge),
+      batteryHours: charge && batteryHours(node, totalMicroamps(charge)),
     };
   });
 }

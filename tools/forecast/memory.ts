@@ -23,13 +23,14 @@ const RESERVE_BLOCKS = 50;
 
 function plainPeakBlocks(network: Network, node: NetworkNode): number {
   const { capacity, maxNeighbours, devices, bindings } = nodeSettings(network, node, new Uint8Array());
-  const radio = RADIOS[node.chip].extraBlocks + NEIGHBOUR_BLOCKS * maxNeighbours;
+  const { keepsRam, codeBlocks = 0 } = platformOf(node.profile);
+  const shared = codeBlocks + RADIOS[node.chip].extraBlocks + NEIGHBOUR_BLOCKS * maxNeighbours;
   if (node.role === 'coordinator')
-    return Math.ceil(BASE_BLOCKS.coordinator + radio + LEDGER_ROW_BLOCKS * capacity);
-  const reboots = node.sleeps && !platformOf(node.profile).keepsRam;
+    return Math.ceil(BASE_BLOCKS.coordinator + shared + LEDGER_ROW_BLOCKS * capacity);
+  const reboots = node.sleeps && !keepsRam;
   return Math.ceil(
     BASE_BLOCKS[reboots ? 'rebootsToSleep' : node.sleeps ? 'sleepsInRam' : 'awake'] +
-      radio +
+      shared +
       (RECORD_BLOCKS + (reboots ? SAVED_RECORD_BLOCKS : 0)) * capacity +
       DEVICE_BLOCKS * devices.length +
       DRIVER_BLOCKS * new Set(devices.map(({ driver }) => driver)).size +

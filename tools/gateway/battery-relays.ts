@@ -1,7 +1,8 @@
 // Finds the batteries that carry other nodes' readings, from the next hops that nodes report.
-import { totalMicroamps } from '../forecast/charge.ts';
-import { ACKNOWLEDGEMENT_BYTES, forecastCharge, READING_BYTES } from '../forecast/charge-forecast.ts';
 import { airtimeMicros } from '../../hal/radios/airtime.ts';
+import { ACKNOWLEDGEMENT_BYTES, forecastCharge, READING_BYTES } from '../forecast/charge-forecast.ts';
+import { totalMicroamps } from '../forecast/charge.ts';
+import { batteryHours } from '../network/battery.ts';
 import { formatLife, mentionAll } from '../network/figures.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
 
@@ -15,8 +16,7 @@ function lifeOf(network: Network, node: NetworkNode, served: NetworkNode[]): str
     { to: network.nodes.find(({ id }) => id === network.coordinator)!, delivery: 1, roundTrip: 1 },
   ];
   return formatLife(
-    (node.batteryMilliampHours * 1000) /
-      totalMicroamps(forecastCharge(network, node, { route, relayedPerMs, airtimeShare })),
+    batteryHours(node, totalMicroamps(forecastCharge(network, node, { route, relayedPerMs, airtimeShare }))),
   );
 }
 

@@ -1,3 +1,4 @@
+import { realpath } from 'node:fs/promises';
 import { UserError } from '../user-error.ts';
 import { printable } from './console.ts';
 
@@ -9,12 +10,15 @@ export interface PortInfo {
   productId?: string;
 }
 
-/** Makers of the USB chips on ESP32 boards and serial adapters. */
+const NORDIC = '1915';
+
+/** Makers of the USB chips on boards and serial adapters. */
 const BRIDGE_MAKERS: Record<string, string> = {
   '10c4': 'Silicon Labs CP210x',
   '1a86': 'WCH CH340 or CH9102',
   '0403': 'FTDI',
   '303a': 'Espressif',
+  [NORDIC]: 'Nordic nRF52',
 };
 
 /** Loaded on demand: it is a native add-on, which simulating and building do without. */
@@ -37,6 +41,15 @@ export async function listPorts(): Promise<PortInfo[]> {
 }
 
 const bridgeOf = (port: PortInfo): string | undefined => BRIDGE_MAKERS[port.vendorId?.toLowerCase() ?? ''];
+
+/** An nRF52's own USB console talks only while DTR is set, and then waits for a reader for as long as it takes. */
+export const followsDtr = (port: PortInfo | undefined): boolean => port?.vendorId?.toLowerCase() === NORDIC;
+
+/** Nothing for a port that is not listed, such as a pseudo-terminal. */
+export async function describePort(path: string): Promise<PortInfo | undefined> {
+  const paths = [path, await realpath(path).catch(() => path)];
+  return (await listPorts().catch(() => [])).find((port) => paths.includes(port.path));
+}
 
 const choices = (ports: PortInfo[]): string =>
   ports

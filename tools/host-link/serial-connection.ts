@@ -4,8 +4,10 @@ import { UserError } from '../user-error.ts';
 import { type Console, pause } from './console.ts';
 import {
   choosePort,
+  describePort,
   explainOpenError,
   findAgain,
+  followsDtr,
   listPorts,
   loadSerialPort,
   type PortInfo,
@@ -35,6 +37,7 @@ export class SerialConnection
     if (this.chosenPath === '')
       throw new UserError('--port is empty. Give a path such as /dev/ttyUSB0 or COM3.');
     if (this.chosenPath === undefined) this.found = choosePort(await listPorts());
+    else this.found = await describePort(this.chosenPath);
     await this.open(this.chosenPath ?? this.found!.path);
     this.watch();
   }
@@ -59,6 +62,7 @@ export class SerialConnection
 
   /** RTS alone holds an ESP32 board in reset; DTR would select its bootloader. False if the port has no such lines. */
   async resetBoard(): Promise<boolean> {
+    if (followsDtr(this.found)) return false;
     const setRts = (rts: boolean): Promise<boolean> =>
       new Promise((resolve) =>
         this.port ? this.port.set({ dtr: false, rts }, (error) => resolve(!error)) : resolve(false),
@@ -70,8 +74,8 @@ export class SerialConnection
 
   private async open(path: string): Promise<void> {
     const Port = await loadSerialPort();
-    // Without a hang-up, closing leaves DTR and RTS alone and so does not reset the board.
-    const port = new Port({ path, baudRate: BAUD, hupcl: false, autoOpen: false });
+    // Without a hang-up, closing leaves DTR and RTS alone and so does not reset an ESP32. An nRF52 must be told.
+    const port = new Port({ path, baudRate: BAUD, hupcl: followsDtr(this.found), autoOpen: false });
     const error = await new Promise<Error | null>((resolve) => port.open(resolve));
     if (error) throw new UserError(explainOpenError(path, error.message));
     this.port = port;

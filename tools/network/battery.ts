@@ -41,6 +41,27 @@ export const CHEMISTRIES = {
 
 export type Chemistry = keyof typeof CHEMISTRIES;
 
+const YEAR_HOURS = 365 * 24;
+
+/** At room temperature: the share of its charge that a cell loses in a year by itself, and how long it keeps. See docs/battery.md. */
+const AGEING: Record<Chemistry, { lossPerYear: number; years: number }> = {
+  'li-ion': { lossPerYear: 0.24, years: 8 },
+  lifepo4: { lossPerYear: 0.36, years: 8 },
+  '2xalkaline': { lossPerYear: 0.03, years: 7 },
+  '3xalkaline': { lossPerYear: 0.03, years: 7 },
+  cr2032: { lossPerYear: 0.015, years: 10 },
+};
+
+/** How long a full battery lasts at that current. Self-discharge takes a share of what is left. */
+export function batteryHours(
+  { chemistry, batteryMilliampHours }: { chemistry: Chemistry; batteryMilliampHours: number },
+  microamps: number,
+): number {
+  const { lossPerYear, years } = AGEING[chemistry];
+  const idealYears = (batteryMilliampHours * 1000) / microamps / YEAR_HOURS;
+  return Math.min(Math.log1p(lossPerYear * idealYears) / lossPerYear, years) * YEAR_HOURS;
+}
+
 function interpolate(points: number[][], x: number): number {
   const above = points.findIndex((point) => point[0] >= x);
   if (above <= 0) return points.at(above)![1];

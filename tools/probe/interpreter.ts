@@ -1,4 +1,6 @@
 // What can be learnt of a board without its radio, and without sleeping.
+import { NONCE_BYTES, TAG_BYTES } from '../../hal/cipher.ts';
+import { encryptCcm } from '../../hal/mock/cipher.ts';
 import type { Repl } from '../flash/repl.ts';
 import { type Figure, median, type Verdict } from './findings.ts';
 
@@ -32,13 +34,27 @@ export async function measureReferenceLoop(repl: Repl): Promise<number> {
   return 1000 * median(seconds);
 }
 
+const bytes = (...blocks: Uint8Array[]): string =>
+  `E.toUint8Array(atob("${Buffer.concat(blocks).toString('base64')}"))`;
+
+async function checkCcm(repl: Repl): Promise<Verdict> {
+  const nonce = AES_CIPHER.subarray(0, NONCE_BYTES);
+  const { data, tag } = encryptCcm(AES_PLAIN, AES_KEY, nonce, TAG_BYTES);
+  const answer = await repl.run<string>(
+    `try{var r=AES.ccmEncrypt(${bytes(AES_PLAIN)},${bytes(AES_KEY)},${bytes(nonce)},${TAG_BYTES});` +
+      'return new Uint8Array(r.data).join()+","+new Uint8Array(r.tag).join()}catch(e){return""}',
+  );
+  return answer === [...new Uint8Array(data), ...new Uint8Array(tag)].join()
+    ? { outcome: 'passed', detail: 'CCM gives the known result' }
+    : { outcome: 'failed', detail: 'no right result in CCM mode. Install Espruino again' };
+}
+
 /** Both calls that the firmware makes. Each is given two blocks that must both come out as the known one. */
-export async function checkAes(repl: Repl, hasAes: boolean): Promise<Verdict> {
+export async function checkAes(repl: Repl, hasAes: boolean, hasOnlyCcm?: boolean): Promise<Verdict> {
   if (!hasAes)
     return { outcome: 'failed', detail: 'this Espruino was built without it. Install a build that has it' };
+  if (hasOnlyCcm) return checkCcm(repl);
   const chained = AES_PLAIN.map((byte, index) => byte ^ AES_CIPHER[index]);
-  const bytes = (...blocks: Uint8Array[]): string =>
-    `E.toUint8Array(atob("${Buffer.concat(blocks).toString('base64')}"))`;
   const answers = await repl.run<string[]>(
     `var key=${bytes(AES_KEY)};try{return[AES.encrypt(${bytes(AES_PLAIN, AES_PLAIN)},key,{mode:"ECB"}),` +
       `AES.encrypt(${bytes(AES_PLAIN, chained)},key)].map(a=>new Uint8Array(a).join())}catch(e){return[]}`,

@@ -4,6 +4,7 @@ import { REFERENCE_LOOPS } from '../../hal/mock/work-costs.ts';
 import { checkIdentity, type ExpectedBoard, identify } from '../flash/identify.ts';
 import { Repl } from '../flash/repl.ts';
 import { wake } from '../flash/wake.ts';
+import { wakeStorage } from '../flash/xiao.ts';
 import type { Console } from '../host-link/console.ts';
 import { platformOf } from '../network/pins.ts';
 import { measureSleep, prepareSleep, withoutSleep } from './deep-sleep.ts';
@@ -44,8 +45,9 @@ async function measureAwake(
   // A lack of AES is a finding, and no reason to stop.
   checkIdentity({ ...identity, hasAes: true }, expected);
   say(`Found Espruino ${identity.version} for ${identity.board}. Measuring...`);
+  await wakeStorage(repl, identity.board);
   const variableBlocks = await measureBlocks(repl);
-  const aes = await checkAes(repl, identity.hasAes);
+  const aes = await checkAes(repl, identity.hasAes, platformOf(profile).hasOnlyCcm);
   const loopMs = await measureReferenceLoop(repl);
   const options = { keepsTicking: platformOf(profile).idleWait !== undefined };
   const timerLatenessMs = await measureTimerLateness(repl, options);

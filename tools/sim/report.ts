@@ -2,6 +2,7 @@ import type { Protocol } from '../../protocols/index.ts';
 import type { ChargeShares } from '../forecast/charge.ts';
 import { idealFramesByNode } from '../forecast/ideal-frames.ts';
 import type { CommandResult } from '../host-link/commands.ts';
+import { batteryHours } from '../network/battery.ts';
 import type { Network, NetworkNode, Role } from '../network/model.ts';
 import type { Board } from './board/board.ts';
 import type { ReadingCounts, Spread } from './counting/readings.ts';
@@ -47,7 +48,7 @@ export function lifeFigures(
     microamps: Object.fromEntries(
       Object.entries(chargeShares).map(([use, value]) => [use, tenths(value)]),
     ) as ChargeShares,
-    batteryDays: hasLife ? tenths((node.batteryMilliampHours * 1000) / averageMicroamps / 24) : null,
+    batteryDays: hasLife ? tenths(batteryHours(node, averageMicroamps) / 24) : null,
     flashYears: flash.wornShare > 0 ? Math.round(elapsedMs / DAY_MS / 365 / flash.wornShare) : null,
   };
 }

@@ -9,7 +9,7 @@ const DATA = 0xf7;
 const BME280_ID = 0x60;
 const ONE_SAMPLE = 1;
 const FORCED_ONE_SAMPLE_EACH = 0x25;
-const MEASUREMENT_MS = 10;
+export const MEASUREMENT_MS = 10;
 /** What the data registers hold until a measurement has been made. */
 const NO_SAMPLE = 0x80000;
 const NO_HUMIDITY_SAMPLE = 0x8000;

@@ -6,7 +6,7 @@ import {
   type Quantity,
   TEMPERATURE,
 } from '../manifest.ts';
-import { createBme280 } from './driver.ts';
+import { createBme280, MEASUREMENT_MS } from './driver.ts';
 import { createBme280Chip } from './model.ts';
 
 const PRESSURE = {
@@ -19,6 +19,7 @@ const PRESSURE = {
 
 export const bme280 = {
   kind: 'sensor',
+  measurementMs: MEASUREMENT_MS,
   driver: [createBme280, 'firmware/devices/bme280/driver.ts'],
   buses: ['i2c'],
   pins: 'inputPins',

@@ -11,7 +11,7 @@ const valueOf = (settings: DeviceSettings, high: boolean): number => (high === s
 /** A switch between its pin and ground. Reports each change, also one that came while the node was asleep. */
 export const createContact: DeviceDriver = (hal, settings, onEvent, context) => {
   const debounceMs = settings.debounceMs || DEFAULT_DEBOUNCE_MS;
-  hal.pins.mode(settings.pin, 'input_pullup');
+  hal.pins.mode(settings.pin, settings.hasOwnPullUp ? 'input' : 'input_pullup');
   // One name will do, as a board that loses its RAM has only one input.
   const kept = context.keep((): { wasHigh: boolean } => ({ wasHigh }));
   let wasHigh = (context.inputWasHigh = kept ? kept.wasHigh : hal.pins.read(settings.pin));

@@ -1,11 +1,11 @@
 import type { EntryOf } from '../../../tools/network/text/values.ts';
 import {
   CLASS_KEY,
-  DEBOUNCE_KEY,
+  INPUT_KEYS,
   type DeviceManifest,
   INVERTED_KEY,
   type Quantity,
-  resolveDebounce,
+  resolveInput,
   scaledQuantity,
 } from '../manifest.ts';
 import { createContact } from './driver.ts';
@@ -14,8 +14,8 @@ export const contact = {
   kind: 'binary',
   driver: [createContact, 'firmware/devices/contact/driver.ts'],
   pins: 'inputPins',
-  keys: { ...INVERTED_KEY, ...DEBOUNCE_KEY, ...CLASS_KEY },
-  resolve: resolveDebounce,
+  keys: { ...INVERTED_KEY, ...INPUT_KEYS, ...CLASS_KEY },
+  resolve: resolveInput,
   quantities: (entry: EntryOf<typeof CLASS_KEY>): Quantity[] => [scaledQuantity(entry, 0, 1, 0)],
   states: ['closed', 'open'],
   events: { values: [0, 1], defaultAction: 'follow' },

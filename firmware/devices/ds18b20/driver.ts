@@ -4,7 +4,7 @@ const MATCH_ROM = 0x55;
 const SKIP_ROM = 0xcc;
 const CONVERT_T = 0x44;
 const READ_SCRATCHPAD = 0xbe;
-const CONVERSION_MS = 750;
+export const CONVERSION_MS = 750;
 const LOWEST_CELSIUS = -55;
 const HIGHEST_CELSIUS = 125;
 // Places in the scratchpad.

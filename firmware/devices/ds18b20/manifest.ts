@@ -9,7 +9,7 @@ import {
   type Quantity,
   TEMPERATURE,
 } from '../manifest.ts';
-import { createDs18b20, oneWireCrc } from './driver.ts';
+import { createDs18b20, oneWireCrc, CONVERSION_MS } from './driver.ts';
 import { createDs18b20Chip } from './model.ts';
 
 const ROM_BYTES = 8;
@@ -18,6 +18,7 @@ const FAMILIES = [0x28, 0x10];
 
 export const ds18b20 = {
   kind: 'sensor',
+  measurementMs: CONVERSION_MS,
   driver: [createDs18b20, 'firmware/devices/ds18b20/driver.ts'],
   buses: ['oneWire'],
   pins: 'inputPins',

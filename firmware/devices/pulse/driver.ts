@@ -46,7 +46,7 @@ export const createPulseCounter: DeviceDriver = (hal, settings, _onEvent, contex
     savedTotal = totals[settings.tag];
   }
 
-  hal.pins.mode(settings.pin, 'input_pullup');
+  hal.pins.mode(settings.pin, settings.hasOwnPullUp ? 'input' : 'input_pullup');
   watch();
   save();
   return {

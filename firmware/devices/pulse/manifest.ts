@@ -1,10 +1,11 @@
 import { type EntryOf, quantity } from '../../../tools/network/text/values.ts';
 import {
-  DEBOUNCE_KEY,
   type DeviceManifest,
   type DriverOptions,
+  INPUT_KEYS,
   MEANING_KEYS,
   type Quantity,
+  resolveInput,
   scaledQuantity,
 } from '../manifest.ts';
 import { createPulseCounter } from './driver.ts';
@@ -13,7 +14,7 @@ const DEFAULT_DEBOUNCE_MS = 10;
 
 const keys = {
   perPulse: quantity(1e-6, 1e6).optional().describe('pulse: what one pulse is worth.'),
-  ...DEBOUNCE_KEY,
+  ...INPUT_KEYS,
   ...MEANING_KEYS,
 };
 type Entry = EntryOf<typeof keys>;
@@ -29,5 +30,5 @@ export const pulse = {
     const decimalsOfOnePulse = perPulse.toFixed(6).replace(/0+$/, '').split('.')[1].length;
     return [scaledQuantity(entry, decimalsOfOnePulse, perPulse, 0)];
   },
-  resolve: ({ debounce = DEFAULT_DEBOUNCE_MS }: Entry): DriverOptions => ({ debounceMs: debounce }),
+  resolve: (entry: Entry): DriverOptions => ({ debounceMs: DEFAULT_DEBOUNCE_MS, ...resolveInput(entry) }),
 } satisfies DeviceManifest;

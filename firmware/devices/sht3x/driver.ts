@@ -2,7 +2,7 @@ import type { DeviceDriver } from '../../firmware.ts';
 
 /** High repeatability, without clock stretching. */
 const MEASURE = 0x24;
-const MEASUREMENT_MS = 16;
+export const MEASUREMENT_MS = 16;
 const LOWEST_CELSIUS = -40;
 const HIGHEST_CELSIUS = 125;
 

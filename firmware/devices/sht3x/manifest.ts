@@ -6,11 +6,12 @@ import {
   type Quantity,
   TEMPERATURE,
 } from '../manifest.ts';
-import { createSht3x } from './driver.ts';
+import { createSht3x, MEASUREMENT_MS } from './driver.ts';
 import { createSht3xChip } from './model.ts';
 
 export const sht3x = {
   kind: 'sensor',
+  measurementMs: MEASUREMENT_MS,
   spellings: ['sht30', 'sht31', 'sht35'],
   driver: [createSht3x, 'firmware/devices/sht3x/driver.ts'],
   buses: ['i2c'],

@@ -78,7 +78,6 @@ const FREQUENCY_STEP_HZ = 0.95367431640625;
 /** Several times the longest that a chip needs, which is for starting its TCXO and calibrating. */
 const LONGEST_BUSY_MS = 100;
 
-/** An SX1262 in LoRa mode, with DIO1 as the interrupt line. Its frames are those of an SX127x. */
 /** How an SX1262 module is built. */
 export type Sx1262Wiring = {
   /** What DIO3 gives a temperature-compensated oscillator, or 0 for a plain crystal. */
@@ -89,6 +88,7 @@ export type Sx1262Wiring = {
   dcDc: boolean;
 };
 
+/** An SX1262 in LoRa mode, with DIO1 as the interrupt line. Its frames are those of an SX127x. */
 export function createSx1262(bus: RadioBus, settings: LoraSettings, wiring: Wiring): Radio {
   /** By frame length, once worked out. */
   const airtimesMs = new Uint16Array(LONG_FRAME_BYTES + 1);
@@ -117,7 +117,10 @@ export function createSx1262(bus: RadioBus, settings: LoraSettings, wiring: Wiri
   /** With the oscillator running. Flags are cleared, so that DIO1 is low and the next event is an edge. */
   const standBy = (): void => {
     // Chip select wakes it, and BUSY is high until then.
-    if (mode === SET_SLEEP && !isDown) bus.transfer([GET_STATUS, 0]);
+    if (mode === SET_SLEEP && !isDown) {
+      bus.transfer([GET_STATUS, 0]);
+      bus.setAntenna(true);
+    }
     command([(mode = SET_STANDBY), STDBY_XOSC]);
     command([CLEAR_IRQ_STATUS, 255, 255]);
     arrivingUntilMs = 0;
@@ -207,6 +210,7 @@ export function createSx1262(bus: RadioBus, settings: LoraSettings, wiring: Wiri
       onFrame = handler;
       mode = SET_STANDBY;
       isDown = false;
+      bus.setAntenna(true);
       bus.setReset(false);
       bus.pause(1);
       bus.setReset(true);
@@ -290,6 +294,7 @@ export function createSx1262(bus: RadioBus, settings: LoraSettings, wiring: Wiri
       if (mode !== SET_RX || isOccupied()) return false;
       standBy();
       command([(mode = SET_SLEEP), WARM_START]);
+      bus.setAntenna(false);
       // It saves its settings for 500 µs, and must be left alone meanwhile.
       bus.pause(1);
       return true;

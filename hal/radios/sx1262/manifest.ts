@@ -21,7 +21,7 @@ const moduleKeys = {
 export const sx1262 = {
   family: lora,
   driver: [createSx1262, 'hal/radios/sx1262/driver.ts'],
-  lines: ['reset', 'busy'],
+  lines: ['reset', 'busy', 'antenna'],
   minPowerDbm: -9,
   maxPowerDbm: 22,
   currents: {
@@ -52,7 +52,7 @@ export const sx1262 = {
       dcDc: dcDc ?? module.dcDc,
     };
   },
-  model: (socket: ChipSocket, { radioModule }: Wiring): ChipModel =>
-    new Sx1262Model(socket, radioModule as Sx1262Wiring),
+  model: (socket: ChipSocket, { radioModule, radioPins }: Wiring): ChipModel =>
+    new Sx1262Model(socket, radioModule as Sx1262Wiring, radioPins.antenna === undefined),
   probe: probeSx1262,
 } satisfies RadioManifest;

@@ -55,6 +55,8 @@ export class Sx1262Model extends LoraChip {
   constructor(
     socket: ChipSocket,
     private readonly module: Sx1262Wiring,
+    /** False from the start on a module whose antenna switch is powered by a pin. */
+    private isAntennaOn = true,
   ) {
     super(socket, refuse);
     this.reset();
@@ -62,6 +64,10 @@ export class Sx1262Model extends LoraChip {
 
   protected leaveReset(): void {
     this.stayBusy(COLD_START_MICROS);
+  }
+
+  setAntennaLine(high: boolean): void {
+    this.isAntennaOn = high;
   }
 
   readBusyLine(): boolean {
@@ -220,6 +226,7 @@ export class Sx1262Model extends LoraChip {
     if (!this.startClock()) refuse(`${mode} mode without a clock: DIO3 is not set up for this module's TCXO`);
     if (this.module.tcxoMillivolts && !this.configuration.Calibrate)
       refuse(`${mode} mode without a calibration since the TCXO was enabled`);
+    if (!this.isAntennaOn) refuse(`${mode} mode while the antenna switch has no supply`);
     const settings = decodeSettings(this.configuration, this.registers, this.module);
     this.symbolMicros = loraSymbolMicros(settings);
     this.enter(mode);

@@ -28,6 +28,9 @@ export function probeSx1262(wiring: Wiring): RadioScript {
   const CAD_PARAMETERS = [1, 24, 10, 0, 0, 0, 0];
   const { tcxoMillivolts, dio2Switch } = wiring.radioModule as Sx1262Wiring;
   const tcxoCode = [1600, 1700, 1800, 2200, 2400, 2700, 3000, 3300].indexOf(tcxoMillivolts);
+  const { antenna } = wiring.radioPins;
+  const setAntenna = (level: number): string =>
+    antenna === undefined ? '' : `digitalWrite(${antenna},${level})`;
   return {
     title: 'SX1262',
     identify: steps(
@@ -45,6 +48,7 @@ export function probeSx1262(wiring: Wiring): RadioScript {
       return errors ? `the SX1262 reports error ${errors}. Check the board's "tcxo" setting` : undefined;
     },
     configure: steps(
+      setAntenna(1),
       send(Op.SetDio2AsRfSwitchCtrl, Number(dio2Switch)),
       send(Op.SetRfFrequency, ...STEPS_OF_915_MHZ),
       send(Op.SetModulationParams, SPREADING_FACTOR, BANDWIDTH_125_KHZ, 1, 0),
@@ -54,6 +58,6 @@ export function probeSx1262(wiring: Wiring): RadioScript {
     ),
     trigger: steps(send(Op.ClearIrqStatus, 0xff, 0xff), send(Op.SetCad)),
     isActiveLow: false,
-    rest: send(Op.SetStandby, STDBY_RC),
+    rest: steps(send(Op.SetStandby, STDBY_RC), setAntenna(0)),
   };
 }

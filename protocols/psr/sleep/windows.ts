@@ -79,7 +79,7 @@ export function createWindows(context: Context, link: Link, sendBeacon: () => vo
     },
     serve(exchanges, isChild) {
       // A relay that misses its own input while it wakes for others promises a mere asker only the next window.
-      const isBrief = !isChild && context.inputWasHigh !== undefined;
+      const isBrief = !isChild && context.inputWasHigh !== undefined && !context.hal.power!.keepsRam;
       if (isChild && !saved[HAS_CHILDREN]) {
         saved[HAS_CHILDREN] = 1;
         context.memory.save();

@@ -10,7 +10,8 @@ const HAL_PATH = fileURLToPath(new URL('../../../hal/espruino/hal.ts', import.me
 const program = (body) =>
   bundle(`import { createEspruinoHal, openStorageAndSerial } from ${JSON.stringify(HAL_PATH)};
     import { createEsp32Platform } from ${JSON.stringify(HAL_PATH.replace(/hal\.ts$/, 'esp32.ts'))};
-    const hal = createEspruinoHal(openStorageAndSerial(), ${JSON.stringify(SHED.nodes[0].wiring)}, () => 0, {}, { platform: createEsp32Platform });
+    import { createBlockCipher } from ${JSON.stringify(HAL_PATH.replace(/hal\.ts$/, 'ciphers.ts'))};
+    const hal = createEspruinoHal(openStorageAndSerial(), ${JSON.stringify(SHED.nodes[0].wiring)}, () => 0, {}, { platform: createEsp32Platform, cipher: createBlockCipher });
     const say = hal.serial.writeLine;
     ${body}`);
 

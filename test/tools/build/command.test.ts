@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { Command } from 'commander';
 import { afterAll, beforeAll, expect, it, vi } from 'vitest';
 import { SETTINGS_FILE } from '../../../firmware/settings.ts';
-import { CODE_FILE } from '../../../tools/build/code-files.ts';
+import { CODE_FILE } from '../../../tools/build/start-files.ts';
 import { detokenise } from '../../../tools/build/tokens.ts';
 import { registerBuild } from '../../../tools/cli/build.ts';
 import { describeOnEspruino, runOnEspruino } from '../../support/espruino.ts';

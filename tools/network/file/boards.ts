@@ -50,6 +50,7 @@ const customBoard = section({
     reset: line('Reset of a LoRa chip.'),
     busy: line('BUSY, on a chip that has it.'),
     ce: line('CE of an nRF24L01+.'),
+    antenna: line("The supply of an SX1262 module's antenna switch, if it needs one."),
     battery: line('The middle of the battery divider.'),
   })
     .prefault({})
@@ -58,6 +59,7 @@ const customBoard = section({
     .optional()
     .describe('The supply voltage at which the battery pin reads full scale.'),
   ...MODULE_KEYS,
+  flashSleep: flag.optional().describe('Whether a XIAO nRF52840 powers its flash down between wakes.'),
   awakeCurrent: milliamps.optional().describe('In mA, or with uA, without the radio.'),
   sleepCurrent: milliamps.optional().describe('In mA, or with uA, without the radio.'),
   bootTime: duration(10, 10_000).optional().describe('From waking to running the firmware.'),
@@ -130,6 +132,10 @@ function resolveBoard(entry: Entry, path: KeyPath, report: Report): BoardProfile
         [key],
         `the ${board.chip} has no such setting. Take it out, or choose another board for "like".`,
       );
+
+  if (entry.flashSleep !== undefined && !wiring.sleepsFlash)
+    reportHere(['flashSleep'], 'only a XIAO nRF52840 has a flash chip to power down. Take it out.');
+  if (entry.flashSleep === false) delete wiring.sleepsFlash;
 
   if (entry.awakeCurrent) power.awakeMicroamps = entry.awakeCurrent * 1000;
   if (entry.sleepCurrent) power.asleepMicroamps = entry.sleepCurrent * 1000;

@@ -78,7 +78,15 @@ function resolveNode(
     );
   const wakePin = losesRam ? wakePinOf(devices, profile, path, report) : undefined;
   if (wakePin !== undefined) wiring.wakePin = wakePin;
-  if (losesRam) Object.assign(wiring, sleepPadEdits(profile, wakePin));
+  if (losesRam)
+    Object.assign(
+      wiring,
+      sleepPadEdits(
+        profile,
+        wakePin,
+        devices.some(({ options }) => options.hasOwnPullUp),
+      ),
+    );
   if (platformOf(profile).pulledUpAtBoot?.includes(wiring.batteryPin!))
     wiring.batterySettleMs = DIVIDER_SETTLE_MS;
   return {

@@ -1,12 +1,14 @@
 // Whether a node sleeps, and what it can then have attached.
 import { DEVICE_TYPES } from '../../../firmware/devices/index.ts';
 import type { BoardProfile } from '../../../hal/boards/board.ts';
+import { RAM_KEEPING_BOARDS } from '../../../hal/boards/index.ts';
 import { letsNodesSleep, type Protocol } from '../../../protocols/index.ts';
 import { type Device, isInput, isOutput } from '../device.ts';
 import type { Role } from '../model.ts';
 import { type KeyPath, quote, type Report } from '../text/problems.ts';
 
-const CURE = 'Add "sleep: false", or move it to another node.';
+const cureFor = ({ chip }: BoardProfile): string =>
+  `Use the board ${RAM_KEEPING_BOARDS[chip]}, which keeps its RAM, or add "sleep: false".`;
 
 export function resolveSleep(
   entry: { role: Role; sleep?: boolean },
@@ -29,13 +31,16 @@ export function wakePinOf(
 ): number | undefined {
   for (const device of devices) {
     if (isOutput(device) || DEVICE_TYPES[device.type].needsRam)
-      report(path, `${quote(device.name)} would stop working each time the ${board.title} sleeps. ${CURE}`);
+      report(
+        path,
+        `${quote(device.name)} would stop working each time the ${board.title} sleeps. ${cureFor(board)}`,
+      );
   }
   const [first, second] = devices.filter(isInput);
   if (second)
     report(
       path,
-      `only one input can wake the ${board.title}, and ${quote(second.name)} is a second. ${CURE}`,
+      `only one input can wake the ${board.title}, and ${quote(second.name)} is a second. ${cureFor(board)}`,
     );
   return first?.pin;
 }

@@ -60,7 +60,10 @@ export class Board implements VirtualBoard {
   wasReset = false;
   wakeCause: VirtualBoard['wakeCause'];
   readonly keepsRam: boolean;
+  readonly hasOnlyCcm: boolean | undefined;
+  readonly tidiesEvery: number | undefined;
   private readonly platform: Platform;
+  private readonly pulledUpOutside: number[];
   private readonly scheduler: Scheduler;
   private readonly processor: Processor;
   private readonly antenna: Antenna;
@@ -90,8 +93,13 @@ export class Board implements VirtualBoard {
       idleWait: this.platform.idleWait,
     });
     this.keepsRam = this.platform.keepsRam;
-    this.gpio = new Gpio(this.platform.deadPins);
-    this.flash = new Flash(this.processor, this.platform);
+    this.hasOnlyCcm = this.platform.hasOnlyCcm;
+    this.tidiesEvery = this.platform.tidiesEvery;
+    this.pulledUpOutside = options.node.devices
+      .filter((device) => device.options.hasOwnPullUp)
+      .map(({ pin }) => pin);
+    this.gpio = new Gpio(this.platform.deadPins, this.pulledUpOutside, () => this.meterLeaks());
+    this.flash = new Flash(this.processor, this.platform, () => this.meterLeaks());
     this.buses = new SimulatedBuses(options.node.devices, {
       nowMicros: () => this.processor.nowMicros,
       onPwm: (pin, share) => this.onPwm(pin, share),
@@ -137,6 +145,8 @@ export class Board implements VirtualBoard {
   powerOn(): void {
     if (this.isPowered) return;
     this.wasReset = false;
+    this.flash.setPoweredDown(false);
+    this.meterLeaks();
     this.resetRadio();
     this.antenna.setMode('standby');
     this.scheduleBoot();
@@ -154,6 +164,8 @@ export class Board implements VirtualBoard {
 
   /** The processor runs no more handlers. Only the watchdog or the power can end that. */
   hang(): void {
+    // It is a handler that never returns, and each begins by waking the flash.
+    this.flash.setPoweredDown(false);
     this.processor.stop();
   }
 
@@ -276,7 +288,7 @@ export class Board implements VirtualBoard {
   sleepUntil(pin: number, high: boolean, isPulledUp: boolean): boolean {
     if (this.platform.refusesWakePins) return false;
     this.sleep((_rate, wake) => {
-      this.gpio.setMode(pin, isPulledUp ? 'input_pullup' : 'input');
+      this.gpio.setMode(pin, isPulledUp && !this.pulledUpOutside.includes(pin) ? 'input_pullup' : 'input');
       if (this.gpio.read(pin) === high) wake('pin');
       else this.gpio.watch(pin, () => this.wakeCause || wake('pin'));
     });
@@ -297,6 +309,13 @@ export class Board implements VirtualBoard {
         this.scheduleBoot();
       });
     });
+  }
+
+  private meterLeaks(): void {
+    this.energy.setLeak(
+      this.scheduler.nowMicros,
+      this.flash.microamps + this.gpio.microamps(this.platform.pullUpMicroamps),
+    );
   }
 
   private get bootMicros(): number {
@@ -338,6 +357,8 @@ export class Board implements VirtualBoard {
   }
 
   private boot(): void {
+    // Espruino does not wake the chip, and so finds no code.
+    if (this.flash.isPoweredDown) return;
     try {
       this.flash.boot();
       this.machine.boot();

@@ -11,6 +11,7 @@ export class EnergyMeter {
   private processor: ProcessorState = 'off';
   private radio: RadioState = 'off';
   private powerDbm = 0;
+  private leakMicroamps = 0;
   private sinceMicros = 0;
   private poweredMicros = 0;
 
@@ -32,6 +33,12 @@ export class EnergyMeter {
     this.powerDbm = powerDbm;
   }
 
+  /** What pull-ups and an idle flash chip draw, which counts as `asleep`. */
+  setLeak(nowMicros: number, microamps: number): void {
+    this.settle(nowMicros);
+    this.leakMicroamps = microamps;
+  }
+
   /** Averaged over the time for which the board has had power. */
   shares(nowMicros: number, busyMicros: number): ChargeShares {
     this.settle(nowMicros);
@@ -49,6 +56,7 @@ export class EnergyMeter {
     this.poweredMicros += micros;
     const use = processor === 'awake' && this.idles ? 'asleep' : processor;
     picocoulombs[use] += micros * (use === 'asleep' ? power.asleepMicroamps : power.awakeMicroamps);
+    picocoulombs.asleep += micros * this.leakMicroamps;
     const radioUse = radio === 'transmit' ? radio : radio === 'sleep' ? 'asleep' : 'receive';
     picocoulombs[radioUse] += micros * radioMicroamps(this.chip, radio, this.powerDbm);
   }

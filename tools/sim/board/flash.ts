@@ -43,6 +43,7 @@ export class Flash implements VirtualStorage {
   shortages = 0;
   /** Called as firmware begins its next write, with the board's own time. */
   onNextWrite: ((startMicros: number) => void) | undefined;
+  isPoweredDown = false;
   /** A handler runs ahead of virtual time, so these may yet turn out not to have happened. */
   private recent: Change[] = [];
 
@@ -59,7 +60,19 @@ export class Flash implements VirtualStorage {
   constructor(
     private readonly processor: Processor,
     private readonly platform: Pick<Platform, 'storageBytes' | 'flash'>,
+    private readonly onPowerChange: () => void = () => {},
   ) {}
+
+  /** Beyond the board's own sleep current. */
+  get microamps(): number {
+    return this.isPoweredDown ? 0 : (this.platform.flash.standbyMicroamps ?? 0);
+  }
+
+  setPoweredDown(isDown: boolean): void {
+    if (isDown === this.isPoweredDown) return;
+    this.isPoweredDown = isDown;
+    this.onPowerChange();
+  }
 
   /** Writes then throw, after they have erased the old file. */
   get isFull(): boolean {
@@ -154,6 +167,7 @@ export class Flash implements VirtualStorage {
 
   private scan(headers: number): void {
     if (!this.processor.isInHandler) return;
+    if (this.isPoweredDown) throw new Error('Storage was used while its chip was powered down');
     this.headerReads += headers;
     this.processor.wait(headers * this.platform.flash.headerReadMicros);
   }

@@ -1,4 +1,5 @@
 import type { PinMode } from '../../../hal/hal.ts';
+import { EXTERNAL_PULL_UP_MICROAMPS } from '../../forecast/charge.ts';
 
 /** A board's digital pins, between its firmware and the outside world. */
 export class Gpio {
@@ -8,11 +9,27 @@ export class Gpio {
   private readonly pressed = new Set<number>();
   private readonly watchers = new Map<number, ((high: boolean) => void)[]>();
 
-  /** `deadPins` read low and drive nothing. */
-  constructor(private readonly deadPins: readonly number[] = []) {}
+  /** `deadPins` read low and drive nothing. `pulledUpOutside` have a resistor of their own. */
+  constructor(
+    private readonly deadPins: readonly number[] = [],
+    private readonly pulledUpOutside: readonly number[] = [],
+    private readonly onLoadChange: () => void = () => {},
+  ) {}
+
+  /** Through the pull-ups of the pins that are held low. */
+  microamps(internalMicroamps: number): number {
+    let sum = 0;
+    for (const [pin, high] of this.driven) {
+      if (high !== false) continue;
+      if (this.modes.get(pin) === 'input_pullup') sum += internalMicroamps;
+      if (this.pulledUpOutside.includes(pin)) sum += EXTERNAL_PULL_UP_MICROAMPS;
+    }
+    return sum;
+  }
 
   setMode(pin: number, mode: PinMode): void {
     this.modes.set(pin, mode);
+    this.onLoadChange();
   }
 
   /** As on Espruino, writing to a pin whose mode was never set makes it an output. */
@@ -29,7 +46,9 @@ export class Gpio {
   read(pin: number): boolean {
     if (this.deadPins.includes(pin)) return false;
     if (this.isOutput(pin)) return this.written.get(pin) ?? false;
-    return this.driven.get(pin) ?? this.modes.get(pin) === 'input_pullup';
+    return (
+      this.driven.get(pin) ?? (this.modes.get(pin) === 'input_pullup' || this.pulledUpOutside.includes(pin))
+    );
   }
 
   write(pin: number, high: boolean): void {
@@ -44,6 +63,7 @@ export class Gpio {
   drive(pin: number, high: boolean | undefined): void {
     const before = this.read(pin);
     this.driven.set(pin, high);
+    this.onLoadChange();
     if (this.read(pin) !== before) this.watchers.get(pin)?.forEach((handler) => handler(!before));
   }
 
@@ -63,5 +83,6 @@ export class Gpio {
     this.modes.clear();
     this.written.clear();
     this.watchers.clear();
+    this.onLoadChange();
   }
 }

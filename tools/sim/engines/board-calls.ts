@@ -3,6 +3,14 @@ import { debounce } from '../../../hal/mock/debounce.ts';
 import type { Cancel, SensorBuses, VirtualBoard } from '../../../hal/mock/virtual-board.ts';
 import type { ChipModel } from '../../../hal/radios/model.ts';
 import type { RadioPins } from '../../../hal/wiring.ts';
+import {
+  FLASH_CS,
+  FLASH_MOSI,
+  FLASH_POWER_DOWN,
+  FLASH_RELEASE,
+  FLASH_SCK,
+  USB_STATUS_REG,
+} from '../../../hal/xiao-limits.ts';
 import { StorageFull } from '../board/flash.ts';
 import type { RtcRegisters } from './rtc-registers.ts';
 import { ADC_STEPS, type GuestEvent } from './shim.ts';
@@ -34,6 +42,8 @@ export class BoardCalls {
   private readonly watches = new Set<Watch>();
   private readonly wiredPins = new Set<number>();
   private clockReadings = 0;
+  /** Espruino leaves a XIAO's flash selected after a read. */
+  private isFlashSelected = true;
   private spiReachesChip = false;
   private interruptLine: boolean;
 
@@ -69,7 +79,7 @@ export class BoardCalls {
     for (const watch of this.watches) if (watch.pin === pin) watch.onEdge(high);
   }
 
-  private level(pin: number): boolean {
+  level(pin: number): boolean {
     if (this.rtc.isWithRtc(pin)) return false;
     if (pin === this.pins.busy) return this.chip.readBusyLine?.() ?? false;
     return pin === this.pins.irq ? this.interruptLine : this.board.readPin(pin);
@@ -110,8 +120,10 @@ export class BoardCalls {
     readPin: (pin: number): number => Number(this.level(pin)),
     writePin: (pin: number, value: unknown): void => {
       if (!this.pinModes.has(pin)) this.calls.setPinMode(pin, 'output');
+      if (pin === FLASH_CS) this.isFlashSelected = !value;
       if (pin === this.pins.reset) this.chip.setResetLine?.(Boolean(value));
       else if (pin === this.pins.ce) this.chip.setEnableLine?.(Boolean(value));
+      else if (pin === this.pins.antenna) this.chip.setAntennaLine?.(Boolean(value));
       else if (!this.isRadioPin(pin)) this.board.writePin(pin, Boolean(value));
     },
     watchPin: (id: number, pin: number, edge: string, debounceMicros: number, repeat: boolean): void => {
@@ -157,7 +169,10 @@ export class BoardCalls {
         ? this.chip.transfer(bytes)
         : bytes.map(() => 0),
 
-    readFile: (name: string): string | undefined => this.board.flash.read(name),
+    readFile: (name: string): string | undefined => {
+      this.isFlashSelected = true;
+      return this.board.flash.read(name);
+    },
     /** Gives the message of the exception that the firmware is to get, if any. */
     writeFile: (name: string, text: string): string => {
       try {
@@ -169,15 +184,32 @@ export class BoardCalls {
       }
     },
     eraseFile: (name: string): void => this.board.flash.erase(name),
-    countDeadFiles: (): number => this.board.flash.countDeadFiles(),
+    countDeadFiles: (): number => {
+      this.isFlashSelected = true;
+      return this.board.flash.countDeadFiles();
+    },
     compactStorage: (): void => this.board.flash.compact(),
 
     writeSerial: (text: string): void => this.board.writeSerial(text),
     reportUncaught: (text: string): never => {
       throw new Error(`Uncaught ${text}`);
     },
-    chargeCipher: (): void => this.board.charge('cipherCall'),
+    chargeCipher: (isCcm: boolean): void => {
+      if (isCcm !== !!this.board.hasOnlyCcm)
+        throw new Error(`this board's Espruino has no AES.${isCcm ? 'ccmEncrypt' : 'encrypt'}`);
+      this.board.charge('cipherCall');
+    },
+    /** Only the flash chip's bus is modelled. */
+    sendSoftSpi: (sck: number, mosi: number, chipSelect: number, byte: number): void => {
+      if (sck !== FLASH_SCK || mosi !== FLASH_MOSI || chipSelect !== FLASH_CS) return;
+      // It takes a command only when chip select falls.
+      if (this.isFlashSelected) return void (this.isFlashSelected = false);
+      if (byte === FLASH_POWER_DOWN || byte === FLASH_RELEASE)
+        this.board.flash.setPoweredDown(byte === FLASH_POWER_DOWN);
+    },
     peekWord: (address: number): number => {
+      // Whatever sleeps is on a battery.
+      if (address === USB_STATUS_REG) return 0;
       if (address !== RESET_STATE.address) return this.rtc.read(address);
       return this.board.wasReset ? RESET_STATE.afterReset : RESET_STATE.afterPowerOn;
     },

@@ -1,5 +1,6 @@
 import { Script } from 'node:vm';
-import { buildCodeFiles, CODE_FILE } from '../../build/code-files.ts';
+import { buildCodeFiles } from '../../build/code-files.ts';
+import { CODE_FILE } from '../../build/start-files.ts';
 import { detokenise } from '../../build/tokens.ts';
 import type { EngineFactory } from '../machine.ts';
 import { createInterpretedMachine, type HostCall, type Interpreter } from './interpreted-machine.ts';

@@ -2,7 +2,7 @@ import { execFileSync, spawn } from 'node:child_process';
 import type { ChildProcess } from 'node:child_process';
 import { closeSync, mkdtempSync, openSync, readFileSync, readSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { CODE_FILE } from '../../build/code-files.ts';
+import { CODE_FILE } from '../../build/start-files.ts';
 import type { Supervisor } from './espruino-supervisor.ts';
 import { InterpreterFailure } from './interpreted-machine.ts';
 import type { HostCall, Interpreter } from './interpreted-machine.ts';

@@ -1,9 +1,10 @@
 import type { VirtualBoard } from '../../../hal/mock/virtual-board.ts';
 import { RADIOS } from '../../../hal/radios/index.ts';
 import type { ChipModel } from '../../../hal/radios/model.ts';
-import { CODE_FILE } from '../../build/code-files.ts';
+import { CODE_FILE, POWER_ON_FILE } from '../../build/start-files.ts';
 import { consolePacket } from '../../host-link/console-input.ts';
 import type { NetworkNode } from '../../network/model.ts';
+import { platformOf } from '../../network/pins.ts';
 import { withFaults } from '../faults/faulty-chip.ts';
 import type { Machine } from '../machine.ts';
 import { BoardCalls } from './board-calls.ts';
@@ -92,6 +93,13 @@ export function createInterpretedMachine(
     }
   };
 
+  function bootCode(pins: BoardCalls): string | undefined {
+    const { skipsCodeWhenHigh } = platformOf(node.profile);
+    if (skipsCodeWhenHigh === undefined) return board.flash.read(CODE_FILE);
+    const names = pins.level(skipsCodeWhenHigh) ? [POWER_ON_FILE] : [POWER_ON_FILE, CODE_FILE];
+    return names.map((name) => board.flash.read(name) ?? '').join(';\n');
+  }
+
   function halt(powerLost: boolean): void {
     interpreter?.stop();
     interpreter = calls = fault = undefined;
@@ -107,7 +115,7 @@ export function createInterpretedMachine(
       chip.attach();
       rtc ??= new RtcRegisters(node.profile.platform === 'linux' ? 'esp32' : node.profile.platform);
       calls = new BoardCalls(board, { pins: node.wiring.radioPins, chip, interruptLine }, rtc, deliver);
-      const code = board.flash.read(CODE_FILE);
+      const code = bootCode(calls);
       // A board without code boots to an idle console.
       if (code !== undefined) runHandler(() => (interpreter = startInterpreter(code, hostCall)).boot());
     },

@@ -2,6 +2,7 @@ import { createCipheriv } from 'node:crypto';
 import { createContext, Script } from 'node:vm';
 import type { Context } from 'node:vm';
 import { crc32 } from 'node:zlib';
+import { encryptCcm } from '../../../hal/mock/cipher.ts';
 import { LANGUAGE_BUILTINS, LANGUAGE_GLOBALS } from '../../build/espruino-api.ts';
 
 /** Node's stand-ins for the built-ins that are C code in Espruino. */
@@ -9,6 +10,7 @@ const natives = {
   atob: (base64: string): string => Buffer.from(base64, 'base64').toString('latin1'),
   btoa: (text: string): string => Buffer.from(text, 'latin1').toString('base64'),
   crc32: (bytes: Uint8Array): number => crc32(bytes),
+  encryptCcm,
   encrypt(message: Uint8Array, key: Uint8Array, mode: string, iv: Uint8Array): Uint8Array {
     const cipher = createCipheriv(`aes-${key.length * 8}-${mode}`, key, mode === 'ecb' ? null : iv);
     return cipher.setAutoPadding(false).update(message);
@@ -39,6 +41,12 @@ const SET_UP = new Script(`(function (natives, allowedGlobals, allowedMembers) {
     return new Uint8Array(natives.encrypt(bytes, toUint8Array(key), mode, iv)).buffer;
   };
 
+  const ccmEncrypt = (message, key, nonce, tagBytes) => {
+    const { data, tag } = natives.encryptCcm(toUint8Array(message), toUint8Array(key), toUint8Array(nonce), tagBytes);
+    const own = (foreign) => new Uint8Array(new Uint8Array(foreign)).buffer;
+    return { data: own(data), tag: own(tag) };
+  };
+
   for (const name of ownKeys(global)) if (!allowedGlobals.includes(name)) deleteProperty(global, name);
   const structural = ['constructor', 'prototype', 'length', 'name'];
   for (const [path, members] of Object.entries(allowedMembers)) {
@@ -61,7 +69,7 @@ const SET_UP = new Script(`(function (natives, allowedGlobals, allowedMembers) {
     global,
     atob: natives.atob,
     btoa: natives.btoa,
-    AES: { encrypt },
+    AES: { encrypt, ccmEncrypt },
     E: { toUint8Array, CRC32: (data) => natives.crc32(toUint8Array(data)) },
     process: {},
     I2C1: {},
@@ -72,6 +80,6 @@ const SET_UP = new Script(`(function (natives, allowedGlobals, allowedMembers) {
 /** A fresh context with Espruino's language built-ins and none of Node's others. It is no security boundary. */
 export function createSandbox(): Context {
   const context = createContext({}, { microtaskMode: 'afterEvaluate' });
-  SET_UP.runInContext(context)(natives, LANGUAGE_GLOBALS, LANGUAGE_BUILTINS);
+  SET_UP.runInContext(context)(natives, [...LANGUAGE_GLOBALS, 'eval'], LANGUAGE_BUILTINS);
   return context;
 }

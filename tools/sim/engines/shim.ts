@@ -7,7 +7,7 @@ export type GuestEvent = [id: number | 'packet', argument?: unknown];
 /**
  * Espruino's board API, in the JavaScript that both Node and Espruino run. It is evaluated before the firmware,
  * and reaches the board only through `hostCall(name, arguments)`, which names a method of `BoardCalls`.
- * It defines `hostEvent(id, argument)`. `AES.encrypt`, `E.CRC32` and `atob` stay the interpreter's own.
+ * It defines `hostEvent(id, argument)`. The ciphers, `E.CRC32` and `atob` stay the interpreter's own.
  */
 export const SHIM_SOURCE = `
 var callbacks = {}, timeouts = [], watchCount = 0, listeners = {};
@@ -48,7 +48,7 @@ global.setTimeout = function (callback, delayMs, a, b) {
   // As on a board, the id is one more than the highest in use, so ids come round again.
   var id = (timeouts[timeouts.length - 1] || 0) + 1;
   timeouts.push(id);
-  callbacks[id] = function () { callback(a, b); };
+  callbacks[id] = function () { typeof callback === 'string' ? global.eval(callback) : callback(a, b); };
   hostCall('startTimer', [id, Math.round((delayMs > 0.1 ? delayMs : 0.1) * 1000)]);
   return id;
 };
@@ -134,9 +134,20 @@ global.require = function (name) {
 };
 var encrypt = AES.encrypt;
 AES.encrypt = function (message, key, options) {
-  hostCall('chargeCipher', []);
+  hostCall('chargeCipher', [false]);
   return encrypt(message, key, options);
 };
+var ccmEncrypt = AES.ccmEncrypt;
+AES.ccmEncrypt = function (message, key, nonce, tagBytes) {
+  hostCall('chargeCipher', [true]);
+  return ccmEncrypt(message, key, nonce, tagBytes);
+};
+global.SPI = function () {
+  var pins;
+  this.setup = function (options) { pins = options; };
+  this.send = function (byte, chipSelect) { hostCall('sendSoftSpi', [pins.sck, pins.mosi, chipSelect, byte]); };
+};
+E.getAnalogVRef = function () { return 3.3; };
 E.on = listen;
 E.enableWatchdog = function (seconds, automatic) {
   hostCall('startWatchdog', [Math.round(seconds), automatic === undefined || !!automatic]);

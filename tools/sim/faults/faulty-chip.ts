@@ -14,6 +14,7 @@ export function withFaults(
       chip.setResetLine?.(high);
     },
     setEnableLine: (high) => chip.setEnableLine?.(high),
+    setAntennaLine: (high) => chip.setAntennaLine?.(high),
     floatChipSelect: () => chip.floatChipSelect?.(),
     readBusyLine: () => board.radioFault !== 'missing' && (chip.readBusyLine?.() ?? false),
     transfer(bytes) {

@@ -1,26 +1,13 @@
-import type { Cipher } from '../../hal/hal.ts';
-import type { Bytes } from '../bytes.ts';
-import { TAG_BYTES } from './frame.ts';
+import { type BlockModes, type Ccm, type Cipher, NONCE_BYTES, TAG_BYTES } from './cipher.ts';
 
-const NONCE_BYTES = 13;
 const BLOCK_BYTES = 16;
 const MOST_TEXT_BLOCKS = 5;
 // RFC 3610's flag bytes for a 4-byte tag, a 2-byte length and no associated data.
 const MAC_FLAGS = 9;
 const COUNTER_FLAGS = 1;
 
-/** Takes the text of the longest frame. */
-export interface Ccm {
-  /** The caller's to fill in before each call. */
-  nonce: Uint8Array;
-  /** Writes the encrypted text, and after it the tag, into `frame` from `at` on. */
-  seal(text: Bytes, frame: Uint8Array, at: number): void;
-  /** Decrypts `text` in place. Returns false, and leaves it alone, when the tag is wrong. */
-  open(text: Uint8Array, receivedTag: Uint8Array): boolean;
-}
-
 /** AES-128-CCM from one ECB and one CBC call: Espruino's CTR mode ignores its IV, and ESP32 builds lack CCM. */
-export function createCcm(cipher: Cipher, keyBytes: number[]): Ccm {
+function composeCcm(cipher: BlockModes, keyBytes: number[]): Ccm {
   const key = new Uint8Array(keyBytes);
   const counterBlocks = new Uint8Array((1 + MOST_TEXT_BLOCKS) * BLOCK_BYTES);
   /** The first block, the text, and room for its padding. */
@@ -80,5 +67,14 @@ export function createCcm(cipher: Cipher, keyBytes: number[]): Ccm {
       text.set(macBlocks.subarray(BLOCK_BYTES, BLOCK_BYTES + length));
       return true;
     },
+  };
+}
+
+export function withComposedCcm(modes: BlockModes): Cipher {
+  return {
+    ecb: modes.ecb,
+    cbc: modes.cbc,
+    ccm: (key) => composeCcm(modes, key),
+    fingerprint: (key) => new Int32Array(modes.ecb(new Uint8Array(key), new Uint8Array(BLOCK_BYTES)))[0],
   };
 }
