@@ -22,6 +22,8 @@ export interface ProtocolManifest {
   settings?(nodes: Peer[], node: Peer): Partial<MeshSettings>;
   /** The least payload of an acknowledgement. Absent where readings are broadcast. */
   acknowledgementBytes?: number;
+  /** The most records that it sends in one frame. */
+  largestBatch?: number;
   /** For `check`, each with its cure. */
   warnings?(nodes: Peer[]): string[];
   /** For traces. */

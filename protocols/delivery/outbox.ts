@@ -225,11 +225,13 @@ export function createOutbox(context: Context, link: Link, router: Router, capac
         saveAtMs = nowMs + context.settings.saveEveryMs;
         clock.after(0, saveEnd);
       }
-      // A copy passes readings that wait, unless it is one of a run. It shows a gap, so it says that more follow, and gets no receipt.
+      // A copy passes readings that wait, unless it is one of a run or all must wait for a meeting.
+      // It shows a gap, so it says that more follow, and gets no receipt.
       if (
         part === NOTE_PART &&
         body[0] === EVENT &&
         context.isBacklogged &&
+        !context.meetsRelay &&
         !isNote(end - 2) &&
         router.nextHop()
       )

@@ -3,7 +3,7 @@ import type { MeshSettings } from '../settings.ts';
 import { createPsrCoordinator } from './coordinator.ts';
 import { describePsr } from './decoder.ts';
 import { createPsrNode } from './node.ts';
-import { PATH_AT } from './packets.ts';
+import { LARGEST_BATCH } from './packets.ts';
 import { createPsrSleeper } from './sleep/sleeper.ts';
 
 const SHORTEST_SEARCH_MS = 300_000;
@@ -30,6 +30,7 @@ export const psr = {
   nodeKeys: {},
   settings: (nodes: Peer[], node: Peer): Partial<MeshSettings> =>
     node.sleeps ? { searchMs: searchMs(nodes, node) } : {},
-  acknowledgementBytes: PATH_AT,
+  acknowledgementBytes: 1,
+  largestBatch: LARGEST_BATCH,
   describe: describePsr,
 } satisfies ProtocolManifest;

@@ -86,7 +86,7 @@ function saveEveryMs(node: NetworkNode): number {
 }
 
 /** Only LoRa frames can grow, and not past the time that some regions let a frame last. */
-function batchBytes({ radio: { settings } }: Network): number {
+export function batchBytes({ radio: { settings } }: Network): number {
   let bytes = isNrf24(settings) ? MAX_FRAME_BYTES : LONG_FRAME_BYTES;
   while (bytes > MAX_FRAME_BYTES && airtimeMicros(settings, bytes) > LONGEST_BATCH_MICROS) bytes--;
   return bytes - HEADER_BYTES - TAG_BYTES;

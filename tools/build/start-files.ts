@@ -8,7 +8,7 @@ export const POWER_ON_FILE = '.bootPowerOn';
 
 const STARTED = 'global.$started';
 /** By a timer, so that the other boot files go first. Given as text, it runs in the global scope. */
-const START_IF_SKIPPED = `NRF.sleep();setTimeout('if(!${STARTED})eval(require("Storage").read("${CODE_FILE}")||"")',1)`;
+const START_IF_SKIPPED = `setTimeout('if(!${STARTED})eval(require("Storage").read("${CODE_FILE}")||"")',1);NRF.sleep()`;
 
 /** Functions stay where their text is, and a string's text is in RAM. `code` is ASCII. */
 const fromRam = (code: string): string => `eval(${JSON.stringify(code)})`;

@@ -17,9 +17,9 @@ export const ACKNOWLEDGEMENT_BYTES = 18;
 const SAVE_MS = 50;
 /** How early a child wakes for its sleeping relay. */
 const GUARD_MS = 800;
-const CRYSTALS_GUARD_MS = 400;
+const CRYSTALS_GUARD_MS = 300;
 /** In exchanges: what a relay listens for in a window, beyond the packets that it takes and passes on. */
-const IDLE_WINDOW = 3;
+const IDLE_WINDOW = 2.5;
 /** Fitted to simulations: a lost frame keeps a child waiting, and may widen its next guard. */
 const WINDOWS_PER_LOSS = 2;
 /** Receipts, health reports and asking, as a share of the exchanges for readings. */
@@ -32,7 +32,7 @@ const QUEUE_EVENTS = 2;
 const IDLE_EVENTS_PER_MS = 2.4 / 60_000;
 // Fitted to simulations: a node that a pin wakes also takes a reading, and stays up for the receipt.
 const EXCHANGES_PER_WAKE_BY_PIN = 3;
-const RECEIPT_WAIT_EXCHANGES = 4;
+const RECEIPT_WAIT_PER_HOP = 1.5;
 const LONGEST_SLEEP_MS = 35 * 60_000;
 
 export interface Duties {
@@ -117,7 +117,9 @@ function timeShares(
     return { boot: 0, running, on, sending };
   }
   if (!node.sleeps) return { boot: 0, running: 1, on: 1, sending };
-  const on = listening + readings * (sensorWaitMs(node) + (byPin ? RECEIPT_WAIT_EXCHANGES * exchangeMs : 0));
+  const on =
+    listening +
+    readings * (sensorWaitMs(node) + (byPin ? RECEIPT_WAIT_PER_HOP * route!.length * exchangeMs : 0));
   return {
     boot: wakes * (node.profile.power.bootMs + (node.wiring.batterySettleMs ?? 0)),
     running: on + wakes * SAVE_MS,

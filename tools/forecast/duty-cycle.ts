@@ -6,6 +6,7 @@ import { PROTOCOL_TYPES } from '../../protocols/index.ts';
 import { AGE_BYTES } from '../../protocols/link/age.ts';
 import { HEADER_BYTES, TAG_BYTES } from '../../protocols/link/frame.ts';
 import { MESSAGE_AT } from '../../protocols/psr/packets.ts';
+import { batchBytes } from '../build/settings-files.ts';
 import { channelCount } from '../network/channels.ts';
 import { formatShare, mention, mentionAll } from '../network/figures.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
@@ -25,12 +26,24 @@ const SAFE_SPARE_FRAMES = 24;
 
 const airtimeMs = ({ radio }: Network, bytes: number): number => airtimeMicros(radio.settings, bytes) / 1000;
 
-/** The time on air of each frame of one reading. */
-export function recordAirtimesMs(network: Network, node: NetworkNode): number[] {
-  const times: number[] = [];
+/** Of the frame of each record of one reading. */
+function recordBytes(node: NetworkNode): number[] {
+  const lengths: number[] = [];
   for (let left = channelCount(node); left > 0; left -= CHANNELS_PER_PART)
-    times.push(airtimeMs(network, EMPTY_RECORD_BYTES + CHANNEL_BYTES * Math.min(left, CHANNELS_PER_PART)));
-  return times;
+    lengths.push(EMPTY_RECORD_BYTES + CHANNEL_BYTES * Math.min(left, CHANNELS_PER_PART));
+  return lengths;
+}
+
+/** The time on air of each frame of one reading. */
+export const recordAirtimesMs = (network: Network, node: NetworkNode): number[] =>
+  recordBytes(node).map((bytes) => airtimeMs(network, bytes));
+
+/** The frame of a full batch of such records, and their number. */
+function fullBatch(network: Network, frameBytes: number): [frameMs: number, records: number] {
+  const { largestBatch = 1 } = PROTOCOL_TYPES[network.protocol];
+  const packetBytes = frameBytes - HEADER_BYTES - TAG_BYTES;
+  const records = Math.min(largestBatch, Math.floor(batchBytes(network) / packetBytes));
+  return [airtimeMs(network, frameBytes + (records - 1) * packetBytes), records];
 }
 
 function shortestAcknowledgementMs(network: Network): number {
@@ -45,8 +58,8 @@ function connectedTo(root: number, hops: Map<number, Hop[]>, without?: number): 
 }
 
 /**
- * The nodes that need more than the duty cycle on any choice of routes, even if no frame is lost: for their own
- * readings, and for those of the nodes that have no way round them.
+ * The nodes that need more than the duty cycle on any choice of routes, even if no frame is lost and every batch is full:
+ * for their own readings, and for those of the nodes that have no way round them.
  */
 export function dutyCycleRefusals(network: Network): string[] {
   const { coordinator, nodes, radio, simulation } = network;
@@ -55,9 +68,14 @@ export function dutyCycleRefusals(network: Network): string[] {
   const sources = nodes.filter(({ id }) => id !== coordinator && connected.has(id));
   const linksChange = simulation.plan?.moves.length || simulation.events.some(({ kind }) => kind === 'link');
   const acknowledgementMs = shortestAcknowledgementMs(network);
-  const shareFor = (origins: NetworkNode[], cost: (recordMs: number) => number): number =>
+  const shareFor = (origins: NetworkNode[], cost: (frameMs: number) => number): number =>
     origins
-      .flatMap((origin) => recordAirtimesMs(network, origin).map((ms) => cost(ms) / origin.reportEveryMs))
+      .flatMap((origin) =>
+        recordBytes(origin).map((bytes) => {
+          const [frameMs, records] = fullBatch(network, bytes);
+          return cost(frameMs) / records / origin.reportEveryMs;
+        }),
+      )
       .reduce((sum, share) => sum + share, 0);
 
   function leastNeed(node: NetworkNode): [share: number, purpose: string] {
@@ -91,7 +109,9 @@ export function dutyCycleWarnings(network: Network, { node, airtimeShare, isRela
   const { dutyCycle } = network.radio;
   if (airtimeShare > dutyCycle * SAFE_SHARE_OF_DUTY_CYCLE) {
     const [relation, effect] =
-      airtimeShare > dutyCycle ? ['over', 'will be lost'] : ['close to', 'may be held up'];
+      airtimeShare > dutyCycle
+        ? ['over', 'will be held up, and may be lost']
+        : ['close to', 'may be held up'];
     return [
       `${mention(node)} needs ${formatShare(airtimeShare)} airtime, ${relation} the duty cycle of ` +
         `${formatShare(dutyCycle)}, so readings ${effect}. ${AIRTIME_CURE}`,

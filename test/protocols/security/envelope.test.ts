@@ -62,14 +62,17 @@ test('every bit of the header, text and tag is authenticated, and so is what an 
 });
 
 describeOnEspruino('built, on Espruino', () => {
-  test('frames agree with node:crypto, in both directions', async () => {
-    const all = cases(3);
-    const base64 = (bytes) => Buffer.from(bytes).toString('base64');
-    const calls = all.map(
-      (each) =>
-        `check(${each.kind}, ${each.counter}, ${each.to}, "${base64(each.payload)}", "${base64(each.answered ?? [])}");`,
-    );
-    const lines = await runWithEspruinoHal(`
+  test.each(['createBlockCipher', 'createCcmCipher'])(
+    'frames of %s agree with node:crypto, in both directions',
+    async (cipher) => {
+      const all = cases(3);
+      const base64 = (bytes) => Buffer.from(bytes).toString('base64');
+      const calls = all.map(
+        (each) =>
+          `check(${each.kind}, ${each.counter}, ${each.to}, "${base64(each.payload)}", "${base64(each.answered ?? [])}");`,
+      );
+      const lines = await runWithEspruinoHal(
+        `
       import { readUint36 } from ${sourcePath('protocols/bytes.ts')};
       import { createEnvelope } from ${sourcePath('protocols/link/envelope.ts')};
       const envelope = createEnvelope(hal.cipher, KEY, 200);
@@ -81,9 +84,12 @@ describeOnEspruino('built, on Espruino', () => {
         altered[to % frame.length] ^= 128;
         print([sealed, readUint36(frame, 0), !envelope.open(altered, answered), envelope.open(frame, answered).join()].join(' '));
       }
-      ${calls.join('\n')}`);
-    expect(lines).toEqual(
-      all.map((each) => `${base64(reference(KEY, 200, each))} ${each.counter} true ${each.payload}`),
-    );
-  });
+      ${calls.join('\n')}`,
+        cipher,
+      );
+      expect(lines).toEqual(
+        all.map((each) => `${base64(reference(KEY, 200, each))} ${each.counter} true ${each.payload}`),
+      );
+    },
+  );
 });

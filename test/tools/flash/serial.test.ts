@@ -12,6 +12,9 @@ import { writeFile } from '../../../tools/flash/storage.ts';
 import { loadOrCreateKey } from '../../../tools/network/key-file.ts';
 import { UserError } from '../../../tools/user-error.ts';
 import { describeOverCable, plugIn } from '../../support/virtual-console-cable.ts';
+import { EspruinoConsole } from '../../support/virtual-console-espruino.ts';
+import { VirtualXiao, XIAO_BUILD, XIAO_HARDWARE } from '../../support/virtual-console-xiao.ts';
+import { describeOnEspruino } from '../../support/espruino.ts';
 import { scratchFolder } from '../network/helpers.ts';
 import {
   connect,
@@ -199,5 +202,55 @@ describeOverCable('a board whose counter is years ahead of the clock', () => {
     expect(new CounterLeads(file).secondsOf(1)).toBe(0);
     writeFileSync(`${file}.leads`, '{"version":2}');
     await expect(flash(file, 'hall', '--port', port)).rejects.toThrow('damaged or from a newer');
+  });
+});
+
+describeOverCable('a XIAO nRF52840', () => {
+  async function setUpXiao(board) {
+    onTestFinished(() => board.close());
+    const { file, port } = await setUp(board);
+    writeFileSync(
+      file,
+      'board: xiao-nrf52840-nrf24\nnodes: [{ id: 1, role: coordinator }, { id: 2, role: battery }]',
+    );
+    return { file, port };
+  }
+
+  test('is flashed though its flash was asleep, and starts once at each reset, whatever D1 is', async () => {
+    const board = new VirtualXiao();
+    const { file, port } = await setUpXiao(board);
+    board.isFlashDown = true;
+    expect(await flash(file, '2', '--port', port)).toContain('self-test: passed');
+    const monitor = start('monitor', '--port', port);
+    await monitor.shows(/Ctrl-C/);
+    let output = '';
+    board.onData((text) => (output += text));
+    for (const isD1High of [true, false]) {
+      board.reset({ isD1High });
+      expect(board.isAdvertising).toBe(false);
+      await monitor.shows(/node 2 is up/);
+    }
+    await monitor.stop();
+    expect(output.match(/is up/g)).toHaveLength(2);
+  });
+
+  test('is probed though its flash was asleep, and its CCM is checked', async () => {
+    const board = new VirtualXiao();
+    const { file, port } = await setUpXiao(board);
+    board.isFlashDown = true;
+    const probe = start('probe', file, '2', '--port', port);
+    await probe.shows(/CCM gives the known result/);
+    await probe.shows(/variableBlocks: 14000/);
+  });
+
+  describeOnEspruino('on Espruino', () => {
+    test('is flashed as a coordinator, and up talks to it', async () => {
+      const board = new EspruinoConsole(scratchFolder(), { ...XIAO_BUILD, ...QUICK }, XIAO_HARDWARE);
+      const { file, port } = await setUpXiao(board);
+      expect(await flash(file, '1', '--port', port)).toContain('self-test: passed');
+      const up = start('up', file, '--port', port);
+      await up.shows(/coordinator: connected/);
+      expect(await up.stop()).toBe(0);
+    });
   });
 });

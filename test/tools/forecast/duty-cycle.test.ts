@@ -24,31 +24,31 @@ const network = (...description) => parseNetwork(text(...description));
 const refusals = (...description) => dutyCycleRefusals(network(...description));
 const warnings = (mesh) => warningsFor(mesh, forecast(mesh));
 
-// At SF7 a reading takes 61.696 ms, and the shortest acknowledgement 51.456 ms.
+// At SF7 a batch of five readings takes 143.616 ms, and the shortest acknowledgement 41.216 ms.
 test.each([
-  ['1-2', '6s', 'node 2 needs 38 s of airtime an hour just to send its own readings.'],
-  ['1-2 2-3', '15s', /^node 2 needs 42 s .* relay those of node 3, for which there is no other way/],
-  ['1-2 1-3 1-4', '15s', /^node 1 needs 38 s .* acknowledge the readings of nodes 2, 3, 4\./],
+  ['1-2', '2s', 'node 2 needs 52 s of airtime an hour just to send its own readings.'],
+  ['1-2 2-3', '6s', /^node 2 needs 40 s .* relay those of node 3, for which there is no other way/],
+  ['1-2 1-3 1-4 1-5 1-6 1-7', '4s', /^node 1 needs 45 s .* acknowledge the readings of nodes 2, 3, 4, 5/],
 ])('refuses %s every %s', (pairs, every, cause) => {
   expect(refusals(pairs, every)).toEqual([expect.stringMatching(cause)]);
 });
 
 test('counts every frame of a reading', () => {
   const sensors = ['D32', 'D33', 'D34', 'D36'].map((pin) => ({ type: 'adc', name: pin, pin }));
-  expect(refusals('1-2', '12s')).toEqual([]);
-  expect(refusals('1-2', '12s', { sensors })).toHaveLength(1);
+  expect(refusals('1-2', '5s')).toEqual([]);
+  expect(refusals('1-2', '5s', { sensors })).toHaveLength(1);
 });
 
 test('only warns where some other route, or protocol, might work', () => {
-  expect(refusals('1-2 2-3 1-3', '15s')).toEqual([]);
+  expect(refusals('1-2 2-3 1-3', '6s')).toEqual([]);
   expect(refusals('1-2 1-3 1-4', '15s', { protocol: 'flood' })).toEqual([]);
-  const mended = network('1-2 2-3', '15s', { events: [{ at: '1h', link: [1, 3], delivery: 1 }] });
+  const mended = network('1-2 2-3', '6s', { events: [{ at: '1h', link: [1, 3], delivery: 1 }] });
   expect(dutyCycleRefusals(mended)).toEqual([]);
-  expect(warnings(mended).join()).toContain('node 2 needs 1.3% airtime, over the duty cycle');
+  expect(warnings(mended).join()).toContain('node 2 needs 3.2% airtime, over the duty cycle');
 });
 
 test('the simulator falls behind on a refused network, and not on one without a warning', async () => {
-  const [refused, sound] = ['15s', '40s'].map((every) => network('1-2 2-3', every));
+  const [refused, sound] = ['6s', '40s'].map((every) => network('1-2 2-3', every));
   const share = async (mesh) => {
     const { readings } = await simulate(mesh, { durationMs: 2 * 3_600_000 });
     return readings.delivered / readings.sent;
@@ -66,10 +66,10 @@ test('warns of a relay with too few frames to keep its routes up', () => {
 
 test('check fails, and names the node', () => {
   const path = join(scratchFolder(), 'busy.yaml');
-  writeFileSync(path, text('1-2 2-3', '15s'));
+  writeFileSync(path, text('1-2 2-3', '6s'));
   const result = spawnSync(process.execPath, ['--import', 'tsx', 'tools/cli/main.ts', 'check', path], {
     encoding: 'utf8',
   });
-  expect(result).toMatchObject({ status: 1, stderr: expect.stringContaining(`${path}: node 2 needs 42 s`) });
+  expect(result).toMatchObject({ status: 1, stderr: expect.stringContaining(`${path}: node 2 needs 40 s`) });
   expect(result.stdout).not.toContain('is valid');
 });

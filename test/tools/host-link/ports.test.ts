@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { choosePort, explainOpenError, findAgain } from '../../../tools/host-link/find-port.ts';
+import { choosePort, explainOpenError, findAgain, followsDtr } from '../../../tools/host-link/find-port.ts';
 import { refusal } from '../network/helpers.ts';
 
 const builtIn = { path: 'ttyS0' };
@@ -23,4 +23,10 @@ test('a permission error comes with its cure', () => {
   expect(explainOpenError('ttyUSB0', 'Error: Permission denied, cannot open ttyUSB0', 'linux')).toContain(
     'dialout',
   );
+});
+
+test('an nRF52 is found, and is the only kind of board that must be told of a closed port', () => {
+  const xiao = { path: 'ttyACM1', vendorId: '1915', productId: '520f' };
+  expect(choosePort([builtIn, modem, xiao])).toBe(xiao);
+  expect([xiao, board, undefined].map(followsDtr)).toEqual([true, false, false]);
 });

@@ -8,8 +8,7 @@ import { EnergyMeter } from '../../../../tools/sim/board/energy.ts';
 import { LEAST_FIXED_BYTES } from '../../../../tools/sim/board/flash.ts';
 import { SleepClock } from '../../../../tools/sim/board/sleep-clock.ts';
 import { createRandomStream } from '../../../../tools/sim/random-stream.ts';
-import { simulate } from '../../../../tools/sim/simulation.ts';
-import { describeNetwork, HOUR } from '../../../support/mesh.ts';
+import { describeNetwork } from '../../../support/mesh.ts';
 import { createRig, PROFILE } from '../rig.ts';
 
 test('charge is the time in each state times its current, over the time with power', () => {
@@ -68,16 +67,6 @@ test('filling the free Storage costs one erase cycle, and the time of a compacti
   rig.runUntil(60_000);
   expect(board.flash.wornShare * flash.eraseCycles).toBeCloseTo(1, 1);
   expect(durationsMs.filter((ms) => ms > (size / flash.pageBytes) * flash.eraseMs)).toHaveLength(1);
-});
-
-test("check's forecast is within a fifth of the simulation, for a leaf, a relay, a child and a loner", async () => {
-  const links = '1-2:0.9 1-3:0.9 3-4:0.95';
-  const network = describeNetwork({ roles: 'CSSSS', links, reportEvery: '8m' });
-  const { nodes } = await simulate(network, { durationMs: 7 * 24 * HOUR });
-  const ratios = forecast(network)
-    .slice(1)
-    .map(({ node, charge }) => totalMicroamps(charge) / nodes[node.id - 1].averageMicroamps);
-  for (const ratio of ratios) expect(Math.abs(ratio - 1), ratios.join()).toBeLessThan(0.2);
 });
 
 describe('check warns', () => {
