@@ -82,7 +82,9 @@ export function createMeeting(context: Context): Meeting {
       meeting.dueMs = nowMs + untilMs * rate;
     },
     glimpse() {
-      glimpsedAtMs = glimpsedAtMs || context.hal.clock.now();
+      const nowMs = context.hal.clock.now();
+      // A later one may have waited while this node compacted its Storage, and would put every meeting after it out.
+      if (nowMs < meeting.dueMs + meeting.guardMs) glimpsedAtMs = glimpsedAtMs || nowMs;
     },
     miss() {
       meeting.dueMs = (glimpsedAtMs || meeting.dueMs) + meeting.periodMs * rate;
