@@ -35,6 +35,7 @@ import {
   type NodeState,
   type NodeView,
   type TimedValue,
+  type UnlistedView,
   viewOf,
 } from './node-state.ts';
 import {
@@ -134,6 +135,13 @@ export class House extends EventEmitter<GatewayEvents> {
 
   node(id: number): NodeView {
     return this.view(id, this.stateOf(id));
+  }
+
+  /** Each of their records is announced as a `message`. */
+  unlistedNodes(): UnlistedView[] {
+    return [...this.states]
+      .filter(([id]) => !this.listed.has(id))
+      .map(([id, { lastSeenMs, values, health }]) => ({ id, lastSeenMs, values, health }));
   }
 
   entities(node: number): KeyedEntity[] {

@@ -52,6 +52,8 @@ export interface NodeView {
   name: string;
   role: Role;
   sleeps: boolean;
+  /** As in the network file, or as last commanded. */
+  reportEveryMs: number;
   available: boolean;
   lastSeenMs: number | null;
   /** By entity key. An entity that has not reported yet is absent. */
@@ -71,9 +73,15 @@ export interface NodeView {
   commands: Record<string, CommandView>;
 }
 
+/** A node that has been heard, and that the network file does not list. Its values are raw, as `channel_N`. */
+export type UnlistedView = Pick<NodeView, 'id' | 'lastSeenMs' | 'values' | 'health'>;
+
 export function blankState(): NodeState {
   return { available: false, lastSeenMs: null, values: {}, health: null, lostRecords: 0 };
 }
+
+export const intervalOf = ({ reportEveryMs }: NetworkNode, { interval }: NodeState): number =>
+  interval?.flashedMs === reportEveryMs ? interval.commandedMs : reportEveryMs;
 
 export function healthOf(message: HealthMessage, atMs: number): NodeHealth {
   const { transmissions } = message;
@@ -100,6 +108,7 @@ export function viewOf(
     name,
     role,
     sleeps,
+    reportEveryMs: intervalOf(node, state),
     available,
     lastSeenMs,
     values: Object.fromEntries(

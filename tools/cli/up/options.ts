@@ -3,9 +3,10 @@ import { LOG_FORMATS } from '../../gateway/log.ts';
 import { DURATION_FORM, readDuration } from '../../network/text/duration.ts';
 import { PORT_OPTION } from '../board-port.ts';
 import { BOARDS_OPTION } from '../run-options.ts';
+import { addDashboardOptions, type DashboardFlags } from './dashboard-options.ts';
+import { portArgument } from './ports.ts';
 
 export const DEFAULT_MQTT_PORT = 1883;
-export const DEFAULT_HTTP_PORT = 8080;
 const SHORTEST_KEEP_MS = 24 * 3_600_000;
 
 export const DATA_DIR_OPTION = [
@@ -13,7 +14,7 @@ export const DATA_DIR_OPTION = [
   "the gateway's folder (default: <network>.data)",
 ] as const;
 
-export interface UpOptions {
+export interface UpOptions extends DashboardFlags {
   virtual?: boolean;
   speed?: number;
   boards?: string;
@@ -26,8 +27,6 @@ export interface UpOptions {
   mqttCert?: string;
   mqttKey?: string;
   discoveryPrefix?: string;
-  httpPort?: number;
-  httpHost: string;
   log: (typeof LOG_FORMATS)[number];
 }
 
@@ -35,11 +34,6 @@ function speedArgument(text: string): number {
   const speed = Number(text);
   if (speed > 0 && Number.isFinite(speed)) return speed;
   throw new InvalidArgumentError('The speed is a number above 0: at 60, a virtual minute takes a second.');
-}
-
-function portArgument(text: string): number {
-  if (/^\d+$/.test(text) && Number(text) <= 0xffff) return Number(text);
-  throw new InvalidArgumentError('A port is a number up to 65535. 0 takes any that is free.');
 }
 
 function keepArgument(text: string): number {
@@ -56,7 +50,7 @@ function prefixArgument(text: string): string {
 export function addUpOptions(command: Command): Command {
   const ownBroker = (flags: string, description: string): Option =>
     new Option(flags, description).conflicts('mqttPort');
-  return command
+  return addDashboardOptions(command)
     .option(...PORT_OPTION)
     .option('--virtual', 'run the built firmware on virtual boards, by default in a throwaway folder')
     .option(
@@ -75,8 +69,6 @@ export function addUpOptions(command: Command): Command {
     .addOption(ownBroker('--mqtt-key <file>', "the client certificate's key"))
     .option('--mqtt-port <port>', `the embedded broker's port (default: ${DEFAULT_MQTT_PORT})`, portArgument)
     .option('--discovery-prefix <topic>', "Home Assistant's (default: homeassistant)", prefixArgument)
-    .option('--http-port <port>', `the dashboard's port (default: ${DEFAULT_HTTP_PORT})`, portArgument)
-    .option('--http-host <address>', "the dashboard's address; any but loopback takes a token", '127.0.0.1')
     .addOption(
       new Option('--log <format>', 'json writes an object a line').choices(LOG_FORMATS).default('text'),
     );
