@@ -15,6 +15,12 @@ export interface GatewayStatus {
   brokerConnected: boolean;
   /** Why the last write failed, until one succeeds. */
   storageError: string | null;
+  /** What the broker refuses, until it takes that. */
+  brokerError: string | null;
+  /** Something that happened to the data folder, and lost nothing. */
+  storageWarning: string | null;
+  /** Why dates cannot be trusted just now. */
+  clockWarning: string | null;
   startedAtMs: number;
   /** Records that the broker has yet to acknowledge. */
   unpublished: number;
