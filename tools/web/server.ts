@@ -4,10 +4,10 @@ import { type AddressInfo, isIPv6 } from 'node:net';
 import { UserError } from '../user-error.ts';
 import { Access } from './access.ts';
 import { createApp, type WebServerOptions } from './app.ts';
+import { LOOPBACK } from './request.ts';
 
 const LIMITS = { maxHeaderSize: 16 * 1024, headersTimeout: 10_000, requestTimeout: 30_000 };
 const CLOSING_MS = 200;
-const LOOPBACK = ['localhost', '127.0.0.1', '::1'];
 const EVERY_ADDRESS = ['0.0.0.0', '::'];
 
 /** Serves pages and JSON routes, on loopback unless told otherwise. */
