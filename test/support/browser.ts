@@ -15,6 +15,9 @@ const FLAGS = [
   '--disable-background-networking',
   '--disable-component-update',
   '--disable-sync',
+  // Names for the tests of proxies and of the host check.
+  '--host-resolver-rules=MAP *.test 127.0.0.1, MAP pi.fritz.box 127.0.0.1',
+  '--no-proxy-server',
 ];
 
 /** A suite whose tests share one headless Chromium. Without one it is skipped, and its name says why. */
@@ -33,13 +36,13 @@ export function describeInBrowser(name: string, suite: (newPage) => void) {
 }
 
 /** Saves the page in light and dark, if SCREENSHOTS names a folder. */
-export async function screenshot(page, name: string) {
+export async function screenshot(page, name: string, fullPage = true) {
   if (!process.env.SCREENSHOTS) return;
   for (const colorScheme of ['dark', 'light']) {
     await page.emulateMedia({ colorScheme });
     await page.screenshot({
       path: join(process.env.SCREENSHOTS, `${name}-${colorScheme}.png`),
-      fullPage: true,
+      fullPage,
     });
   }
 }

@@ -1,10 +1,10 @@
 // Server-sent events for the open pages.
 import { PassThrough } from 'node:stream';
-import type { Gateway } from '../gateway/gateway.ts';
 import { RawAnswer } from '../web/app.ts';
 import { HttpError } from '../web/request.ts';
+import type { ActivityLog } from './activity-log.ts';
 import type { MeshView } from './mesh-view.ts';
-import type { StreamEvents } from './wire.ts';
+import type { Happening, StreamEvents } from './wire.ts';
 
 /** However fast virtual time runs, a page gets no more updates than this. */
 const UPDATE_EVERY_MS = 250;
@@ -21,21 +21,22 @@ function encode<Name extends keyof StreamEvents>(name: Name, data: StreamEvents[
 export class LiveFeed {
   private readonly streams = new Set<PassThrough>();
   private readonly sentNodes = new Map<number, string>();
+  private sentUnlisted = '';
   private sentAtMs = 0;
   private timer: NodeJS.Timeout | undefined;
 
   constructor(
-    private readonly gateway: Gateway,
     private readonly view: MeshView,
+    private readonly activity: ActivityLog,
   ) {}
 
   start(): void {
-    this.gateway.on('event', this.onPress);
+    this.activity.on('happening', this.onHappening).on('redated', this.onRedated);
     this.timer = setInterval(() => this.streams.size > 0 && this.sendChanges(), UPDATE_EVERY_MS).unref();
   }
 
   stop(): void {
-    this.gateway.off('event', this.onPress);
+    this.activity.off('happening', this.onHappening).off('redated', this.onRedated);
     clearInterval(this.timer);
     for (const stream of this.streams) stream.end();
     this.streams.clear();
@@ -48,14 +49,18 @@ export class LiveFeed {
     this.sendChanges();
     const stream = new PassThrough();
     this.streams.add(stream.on('close', () => this.streams.delete(stream)));
-    stream.write(encode('setup', this.view.setup()) + encode('update', this.view.update()));
+    stream.write(this.everything());
     return new RawAnswer('text/event-stream', stream);
   }
 
-  private readonly onPress = ({ node, key, atMs }: { node: number; key: string; atMs: number }): void => {
-    const name = this.gateway.entities(node).find((entity) => entity.key === key)?.name;
-    this.send(encode('happening', { node, atMs, text: `${name} was pressed` }));
-  };
+  private readonly onHappening = (happening: Happening): void => this.send(encode('happening', happening));
+
+  private readonly onRedated = (): void => this.send(this.everything());
+
+  private everything(): string {
+    const setup = { ...this.view.setup(), happenings: this.activity.happenings };
+    return encode('setup', setup) + encode('update', this.view.update());
+  }
 
   private sendChanges(): void {
     const update = this.view.update();
@@ -66,7 +71,10 @@ export class LiveFeed {
     });
     if (nodes.length === 0 && performance.now() - this.sentAtMs < QUIET_UPDATE_EVERY_MS) return;
     this.sentAtMs = performance.now();
-    this.send(encode('update', { ...update, nodes }));
+    const before = this.sentUnlisted;
+    this.sentUnlisted = JSON.stringify(update.unlisted);
+    const unlisted = this.sentUnlisted === before ? undefined : update.unlisted;
+    this.send(encode('update', { ...update, nodes, unlisted }));
   }
 
   private send(text: string): void {

@@ -3,29 +3,30 @@ import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
 import { forecast, type NodeForecast } from '../forecast/forecast.ts';
 import type { Gateway, KeyedEntity, NodeView } from '../gateway/gateway.ts';
 import { SUPPLY_KEY } from '../gateway/keys.ts';
-import type { CommandResult } from '../host-link/commands.ts';
-import { outcomeOf } from '../host-link/describe.ts';
+import type { UnlistedView } from '../gateway/node-state.ts';
 import { formatLife } from '../network/figures.ts';
 import type { Simulation } from '../sim/simulation.ts';
 import { isFlashedByBluetooth } from './flasher.ts';
+import type { NodeActions } from './node-actions.ts';
+import type { OutputCommands } from './output-commands.ts';
+import { NO_COORDINATOR, warningsOf } from './warnings.ts';
 import {
   type EntityState,
   type NodeState,
-  type PingState,
   type Setup,
+  type UnlistedState,
   type Update,
   WIRE_VERSION,
 } from './wire.ts';
 
-function entityState({ key, name, kind, unit, device }: KeyedEntity, view: NodeView): EntityState {
-  const command = Object.hasOwn(view.commands, key) ? view.commands[key] : undefined;
-  const value = Object.hasOwn(view.values, key) ? view.values[key].value : undefined;
-  const output = command && {
-    status: command.status,
-    wanted: command.value === 'toggle' ? Number(!value) : command.value,
-    reason: command.reason && outcomeOf({ status: command.reason, cause: command.cause }),
+function unlistedState({ id, lastSeenMs, values, health }: UnlistedView): UnlistedState {
+  return {
+    id,
+    lastSeenMs: lastSeenMs ?? undefined,
+    nextHop: health?.nextHop ?? undefined,
+    linkPercent: health?.linkQuality ?? undefined,
+    values: Object.fromEntries(Object.entries(values).map(([key, { value }]) => [key, value])),
   };
-  return { key, name, kind, unit, states: DEVICE_TYPES[device.type].states, value, output };
 }
 
 function healthFacts({ health, lostRecords, failedBindings }: NodeView): NodeState['health'] {
@@ -46,16 +47,17 @@ function healthFacts({ health, lostRecords, failedBindings }: NodeView): NodeSta
 
 export class MeshView {
   private readonly forecasts: Map<number, NodeForecast>;
-  private readonly pings = new Map<number, PingState>();
 
   constructor(
     private readonly gateway: Gateway,
+    private readonly outputs: OutputCommands,
+    private readonly actions: NodeActions,
     private readonly simulation?: Simulation,
   ) {
     this.forecasts = new Map(forecast(gateway.network).map((each) => [each.node.id, each]));
   }
 
-  setup(): Setup {
+  setup(): Omit<Setup, 'happenings'> {
     const {
       name,
       protocol,
@@ -73,31 +75,20 @@ export class MeshView {
   }
 
   update(): Update {
-    const { coordinatorConnected, storageError } = this.gateway.status();
+    const status = this.gateway.status();
     return {
       nowMs: this.gateway.nowMs(),
-      problem: storageError ?? (coordinatorConnected ? '' : 'The coordinator is not connected.'),
+      problem: status.storageError ?? (status.coordinatorConnected ? '' : NO_COORDINATOR),
+      warnings: warningsOf(status),
       nodes: this.gateway.nodes().map((view) => this.nodeState(view)),
+      unlisted: this.gateway.unlistedNodes().map(unlistedState),
     };
   }
 
-  /** Shows a ping on every open page, until the next one to that node. */
-  async followPing(node: number, result: Promise<CommandResult>): Promise<void> {
-    const { gateway } = this;
-    const sentAtMs = gateway.nowMs();
-    this.pings.set(node, { status: 'pending' });
-    try {
-      const { status, relays } = await result;
-      const path = [node, ...relays, gateway.network.coordinator];
-      const tookMs = gateway.nowMs() - sentAtMs;
-      this.pings.set(
-        node,
-        status === 'applied' ? { status: 'answered', path, tookMs } : { status: 'failed' },
-      );
-    } catch (error) {
-      this.pings.delete(node);
-      throw error;
-    }
+  private entityState({ key, name, kind, unit, device }: KeyedEntity, view: NodeView): EntityState {
+    const value = Object.hasOwn(view.values, key) ? view.values[key].value : undefined;
+    const output = this.outputs.stateOf(view, key);
+    return { key, name, kind, unit, states: DEVICE_TYPES[device.type].states, value, output };
   }
 
   private nodeState(view: NodeView): NodeState {
@@ -109,12 +100,13 @@ export class MeshView {
       name,
       role,
       sleeps,
+      reportEveryMs: view.reportEveryMs,
       available,
       needsFlashing: view.needsFlashing ?? undefined,
       needsMains: view.needsMains ?? undefined,
       failedBindings: view.failedBindings,
       lastSeenMs: view.lastSeenMs ?? undefined,
-      entities: this.gateway.entities(id).map((entity) => entityState(entity, view)),
+      entities: this.gateway.entities(id).map((entity) => this.entityState(entity, view)),
       diagnostics: role === 'coordinator' ? [] : [{ key: SUPPLY_KEY, name: 'supply', unit: 'V' }],
       supplyMillivolts: view.supplyMillivolts ?? undefined,
       batteryPercent: batteryPercent ?? undefined,
@@ -124,7 +116,8 @@ export class MeshView {
       linkPercent: health?.linkQuality ?? undefined,
       health: healthFacts(view),
       healthAtMs: health?.atMs,
-      ping: this.pings.get(id),
+      ping: this.actions.pingOf(id),
+      actions: this.actions.statesOf(id),
       place: this.simulation?.placeOf(id) ?? places?.find((place) => place.id === id),
       isPowered: this.simulation?.board(id).isPowered,
     };

@@ -10,10 +10,13 @@ import { quote } from '../network/text/problems.ts';
 import type { Simulation } from '../sim/simulation.ts';
 import { UserError } from '../user-error.ts';
 import { RawAnswer, type Route } from '../web/app.ts';
+import type { ActivityLog } from './activity-log.ts';
 import type { MeshView } from './mesh-view.ts';
+import type { NodeActions } from './node-actions.ts';
 
 const CHART_POINTS = 300;
 
+const nodeBody = z.object({ node: z.int() });
 const valueBody = z.object({ node: z.int(), key: z.string(), value: z.int() });
 const wholeText = z
   .string()
@@ -31,9 +34,14 @@ async function* takingTurns(pieces: Iterable<string>): AsyncGenerator<string> {
   for (const piece of pieces) yield await nextTurn(piece);
 }
 
-export function gatewayRoutes(gateway: Gateway, view: MeshView): Record<string, Route> {
+export function gatewayRoutes(
+  gateway: Gateway,
+  view: MeshView,
+  activity: ActivityLog,
+): Record<string, Route> {
   return {
     'GET /api/state': () => view.update(),
+    'GET /api/activity': () => activity.happenings,
     'GET /api/history': (_, query) => {
       const { node, key, from, to } = historyQuery.parse(Object.fromEntries(query));
       return gateway.history(node, key, from, to, CHART_POINTS);
@@ -47,9 +55,17 @@ export function gatewayRoutes(gateway: Gateway, view: MeshView): Record<string, 
       const { node, key, value } = valueBody.parse(body);
       return accepted(gateway.set(node, key, value));
     },
-    'POST /api/ping': (body) => {
-      const { node } = z.object({ node: z.int() }).parse(body);
-      return accepted(view.followPing(node, gateway.ping(node)));
+  };
+}
+
+export function actionRoutes(actions: NodeActions): Record<string, Route> {
+  return {
+    'POST /api/ping': (body) => accepted(actions.ping(nodeBody.parse(body).node)),
+    'POST /api/read': (body) => accepted(actions.give(nodeBody.parse(body).node, { type: 'readNow' })),
+    'POST /api/reboot': (body) => accepted(actions.give(nodeBody.parse(body).node, { type: 'reboot' })),
+    'POST /api/interval': (body) => {
+      const { node, seconds } = nodeBody.extend({ seconds: z.int() }).parse(body);
+      return accepted(actions.give(node, { type: 'setInterval', seconds }));
     },
   };
 }

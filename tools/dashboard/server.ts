@@ -1,15 +1,20 @@
 import type { Gateway } from '../gateway/gateway.ts';
 import type { Network } from '../network/model.ts';
 import type { Simulation } from '../sim/simulation.ts';
+import type { Reach } from '../web/app.ts';
 import { loadPage } from '../web/pages.ts';
 import { WebServer } from '../web/server.ts';
+import { ActivityLog } from './activity-log.ts';
 import { Flasher } from './flasher.ts';
 import { LiveFeed } from './live-feed.ts';
 import { MeshView } from './mesh-view.ts';
 import { monitoringRoutes } from './monitoring.ts';
-import { gatewayRoutes, virtualRoutes } from './routes.ts';
+import { NodeActions } from './node-actions.ts';
+import { OutputCommands } from './output-commands.ts';
+import { actionRoutes, gatewayRoutes, virtualRoutes } from './routes.ts';
+import type { Happening } from './wire.ts';
 
-export interface DashboardOptions {
+export interface DashboardOptions extends Reach {
   gateway: Gateway;
   network: Network;
   /** The key lies beside it. */
@@ -21,6 +26,8 @@ export interface DashboardOptions {
   /** 0 takes any free one. */
   port: number;
   token?: string;
+  /** Where the activity is kept. The same list lets a dashboard carry on from an earlier one. */
+  happenings?: Happening[];
 }
 
 export interface Dashboard {
@@ -32,29 +39,38 @@ export interface Dashboard {
 /** Serves the page, its routes, `/health` and `/metrics`. Throws a UserError if it may not or cannot listen. */
 export async function startDashboard(options: DashboardOptions): Promise<Dashboard> {
   const { gateway, network, networkPath, simulation, host, port, token } = options;
-  const view = new MeshView(gateway, simulation);
-  const feed = new LiveFeed(gateway, view);
+  const { allowedHosts, framedBy, authProxy, happenings = [] } = options;
+  const outputs = new OutputCommands(gateway);
+  const actions = new NodeActions(gateway, () => simulation?.nowMs ?? performance.now());
+  const activity = new ActivityLog(gateway, happenings, simulation);
+  const view = new MeshView(gateway, outputs, actions, simulation);
+  const feed = new LiveFeed(view, activity);
+  const listeners = [outputs, activity, feed];
   const flasher = new Flasher(network, networkPath, token !== undefined);
   const server = new WebServer({
     host,
     port,
     token,
+    allowedHosts,
+    framedBy,
+    authProxy,
     isOpenToLocalUsers: true,
     pages: { '/': await loadPage(new URL('browser/', import.meta.url)) },
     routes: {
       'GET /api/events': () => feed.open(),
       'POST /api/flash': (body) => flasher.offer(body),
-      ...gatewayRoutes(gateway, view),
+      ...gatewayRoutes(gateway, view, activity),
+      ...actionRoutes(actions),
       ...(simulation && virtualRoutes(gateway, simulation)),
       ...monitoringRoutes(gateway),
     },
   });
   await server.start();
-  feed.start();
+  for (const listener of listeners) listener.start();
   return {
     url: server.origin,
     async stop() {
-      feed.stop();
+      for (const listener of listeners) listener.stop();
       await server.stop();
       await flasher.stop();
     },

@@ -1,6 +1,8 @@
 // What the server and the page say to each other. docs/dashboard.md lists the routes.
 
-export const WIRE_VERSION = 1;
+export const WIRE_VERSION = 2;
+/** How much activity the gateway keeps, and a page shows. */
+export const MOST_HAPPENINGS = 200;
 
 export type Point = [x: number, y: number];
 
@@ -17,7 +19,7 @@ export interface FloorPlan {
   walls: { from: Point; to: Point; floor?: number }[];
 }
 
-/** The first event of a stream. */
+/** The first event of a stream. It comes again when dates are corrected. */
 export interface Setup {
   version: number;
   name: string;
@@ -26,12 +28,22 @@ export interface Setup {
   plan?: FloorPlan;
   /** The nodes whose boards have no USB. */
   bluetoothNodes: number[];
+  /** The activity so far, newest first. */
+  happenings: Happening[];
 }
 
 export interface OutputState {
   status: 'pending' | 'confirmed' | 'failed';
   wanted: number;
   reason?: string;
+  /** The outcome is old, or the output has moved on. The page does not show it. */
+  isPast: boolean;
+}
+
+/** A reboot, a request for a reading or a new interval, while it is pending and for a while after. */
+export interface ActionState {
+  status: OutputState['status'];
+  text: string;
 }
 
 export interface EntityState {
@@ -52,6 +64,7 @@ export interface NodeState {
   name: string;
   role: 'coordinator' | 'fixed' | 'user' | 'battery';
   sleeps: boolean;
+  reportEveryMs: number;
   available: boolean;
   /** Why, if it does. */
   needsFlashing?: string;
@@ -71,9 +84,16 @@ export interface NodeState {
   health: [label: string, value: string][];
   healthAtMs?: number;
   ping?: PingState;
+  actions: ActionState[];
   place?: PlaceState;
   /** Only known of a virtual board. */
   isPowered?: boolean;
+}
+
+/** A node that has been heard, and that the network file does not list. */
+export interface UnlistedState extends Pick<NodeState, 'id' | 'lastSeenMs' | 'nextHop' | 'linkPercent'> {
+  /** Raw, by channel. */
+  values: Record<string, number | null>;
 }
 
 /** Holds every node at first, and then those that changed. */
@@ -81,12 +101,17 @@ export interface Update {
   nowMs: number;
   /** What keeps readings from being stored, or empty. */
   problem: string;
+  /** All that is wrong with the gateway itself, worst first. */
+  warnings: string[];
   nodes: NodeState[];
+  /** A stream leaves it out while it stays the same. */
+  unlisted?: UnlistedState[];
 }
 
 /** A line for the list of activity. */
 export interface Happening {
-  node: number;
+  /** Absent if it is about the gateway. */
+  node?: number;
   atMs: number;
   text: string;
 }
@@ -117,6 +142,9 @@ export interface FlashOffer {
 export interface Requests {
   set: { node: number; key: string; value: number };
   ping: { node: number };
+  read: { node: number };
+  reboot: { node: number };
+  interval: { node: number; seconds: number };
   flash: { node: number };
   power: { node: number; on: boolean };
   move: { node: number; position: Point };

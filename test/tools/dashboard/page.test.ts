@@ -27,11 +27,14 @@ describeInBrowser('the dashboard', (newPage) => {
   test('draws the map, keeps names as text, and follows values', async () => {
     const { page, details, run } = await open();
     await eventually(() => page.locator('[data-from]').count()).toBe(3);
-    expect(await page.locator('[data-card] h3').allInnerTexts()).toEqual(['study', ...AWKWARD_NAMES]);
+    expect(await page.locator('[data-row] th').allInnerTexts()).toEqual([
+      'study',
+      ...[2, 0, 1].map((index) => AWKWARD_NAMES[index]),
+    ]);
     expect(await page.title()).toBe('<b>cottage</b> · Hearthmesh');
     expect(await page.locator('body script, body i, h1 b').count()).toBe(0);
 
-    const door = page.locator('[data-card="3"] .value');
+    const door = page.locator('[data-row="3"] .value');
     const before = await door.innerText();
     await Promise.all([
       page.waitForResponse('**/api/input'),
@@ -59,7 +62,7 @@ describeInBrowser('the dashboard', (newPage) => {
 
   test('shows a switch as pending, confirmed or failed, and dims', async () => {
     const { page, simulation, gateway, run } = await open();
-    const pump = page.locator('[data-card="4"] [data-entity="pump"]');
+    const pump = page.locator('[data-row="4"] [data-entity="pump"]');
     const status = () => pump.getByRole('status').textContent();
     const levels = [];
     simulation.on('output', ({ node, pin, high }) => node === 4 && pin === 25 && levels.push(high));
@@ -133,6 +136,7 @@ describeInBrowser('the dashboard', (newPage) => {
     await page.getByText('That token is wrong.').waitFor();
     await screenshot(page, 'dashboard-token');
     await signIn(TOKEN);
+    await page.getByRole('button', { name: 'Map' }).tap();
     await page.locator('[data-node="3"] .glyph').tap();
     await page.getByRole('heading', { name: AWKWARD_NAMES[1], level: 2 }).waitFor();
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);

@@ -66,6 +66,24 @@ test('with a token, every route needs it, and home names are accepted', async ()
   for (const host of ['other.example', 'pi.local.other.example']) expect(await statusAs(host)).toBe(403);
 });
 
+test('an allowed name opens no other name, origin or route', async () => {
+  const { url } = await startRig({ token: TOKEN, allowedHosts: ['pi.fritz.box'] });
+  const own = { ...BEARER, host: 'pi.fritz.box:8080' };
+  const statusWith = async (headers) =>
+    (await ask(url, '/api/state', undefined, { ...own, ...headers })).status;
+  for (const host of ['pi.fritz.box', 'PI.fritz.box.:1']) expect(await statusWith({ host })).toBe(200);
+  for (const headers of [
+    { host: 'other.pi.fritz.box' },
+    { host: 'pi.fritz.box.other.example' },
+    { host: 'other.example', 'x-forwarded-host': 'pi.fritz.box' },
+    { origin: 'http://pi.fritz.box:9000' },
+    { origin: 'http://other.example', 'hearthmesh-page': '1' },
+    { origin: 'http://pi.fritz.box:9000', 'hearthmesh-page': '1', 'sec-fetch-site': 'same-site' },
+  ])
+    expect(await statusWith(headers), JSON.stringify(headers)).toBe(403);
+  expect(await statusWith({ authorization: '' })).toBe(401);
+});
+
 test('names the cause of a bad request', async () => {
   const { url } = await startRig();
   for (const [path, body, cause] of [

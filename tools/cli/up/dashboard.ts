@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { type Dashboard, startDashboard } from '../../dashboard/server.ts';
+import type { Happening } from '../../dashboard/wire.ts';
 import type { Gateway } from '../../gateway/gateway.ts';
 import type { Simulation } from '../../sim/simulation.ts';
 import { DEFAULT_HTTP_PORT } from './dashboard-options.ts';
@@ -18,14 +19,32 @@ export async function serveDashboard(
   const host = options.httpHost;
   const givenToken = process.env.HEARTHMESH_TOKEN || undefined;
   const token = givenToken ?? (LOOPBACK.test(host) ? undefined : randomBytes(18).toString('base64url'));
+  const { allowHost: allowedHosts, allowFrame: framedBy, authProxy } = options;
+  const happenings: Happening[] = [];
+  const lasting = {
+    gateway,
+    networkPath,
+    simulation,
+    host,
+    token,
+    allowedHosts,
+    framedBy,
+    authProxy,
+    happenings,
+  };
   const start = (port: number): Promise<Dashboard> =>
-    startDashboard({ gateway, network: gateway.network, networkPath, simulation, host, port, token });
+    startDashboard({ ...lasting, network: gateway.network, port });
 
   let dashboard = await start(options.httpPort ?? (await defaultPort(DEFAULT_HTTP_PORT, host, log)));
   run.atEnd(() => dashboard.stop());
   log.info(`Dashboard: ${dashboard.url}`, { type: 'listening', url: dashboard.url });
   // A token that the user chose stays out of the log.
   if (token !== givenToken) log.info(`Its token, until the next start: ${token}`);
+  if (allowedHosts && token === undefined)
+    log.warn(
+      `The dashboard has no token, so whoever reaches it at ${allowedHosts.join(' or ')} can switch outputs. ` +
+        'Set HEARTHMESH_TOKEN, unless a proxy signs users in.',
+    );
   return async () => {
     await dashboard.stop();
     dashboard = await start(Number(new URL(dashboard.url).port || 80));

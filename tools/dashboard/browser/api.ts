@@ -1,4 +1,4 @@
-import { call, currentSession } from '../../web/browser/api.ts';
+import { addressOf, call, refusalIn, requestHeaders } from '../../web/browser/api.ts';
 import type { FlashOffer, HistoryPoint, Requests } from '../wire.ts';
 import { changed, state } from './store.ts';
 
@@ -40,8 +40,8 @@ export async function offerFlashing(node: number): Promise<void> {
 
 /** A plain link could not carry the token. */
 async function download(path: string, fileName: string): Promise<void> {
-  const response = await fetch(path, { headers: { Authorization: `Bearer ${currentSession()}` } });
-  if (!response.ok) throw new Error((await response.json()).error);
+  const response = await fetch(addressOf(path), { headers: requestHeaders() });
+  if (!response.ok) throw new Error(await refusalIn(response));
   const href = URL.createObjectURL(await response.blob());
   Object.assign(document.createElement('a'), { href, download: fileName }).click();
   URL.revokeObjectURL(href);

@@ -1,7 +1,7 @@
 // A node's values, with the controls of its outputs.
 import { html, nothing, type TemplateResult } from 'lit-html';
 import { FULL_BRIGHTNESS } from '../../../firmware/devices/dimmer/driver.ts';
-import type { EntityState, NodeState } from '../wire.ts';
+import type { EntityState, NodeState, OutputState } from '../wire.ts';
 import { post } from './api.ts';
 import { state } from './store.ts';
 import { isOutput, levelPercent, valueText } from './wording.ts';
@@ -14,15 +14,19 @@ function shownLevel({ output, value }: EntityState): number {
   return output?.status === 'pending' ? output.wanted : (value ?? 0);
 }
 
-function commandStatus({ output }: EntityState): TemplateResult {
+const currentCommand = ({ output }: EntityState): OutputState | undefined =>
+  output?.isPast ? undefined : output;
+
+function commandStatus(entity: EntityState): TemplateResult {
+  const output = currentCommand(entity);
   return html`<span class="status ${output?.status ?? ''}" role="status">${output?.status}</span>`;
 }
 
 function switchControl(node: NodeState, entity: EntityState): TemplateResult {
-  const { key, output } = entity;
+  const { key } = entity;
   const isOn = shownLevel(entity) > 0;
   return html`<button
-    class="switch ${output?.status ?? ''}"
+    class="switch ${currentCommand(entity)?.status ?? ''}"
     role="switch"
     aria-checked=${isOn}
     aria-label="${node.name} ${entity.name}"
@@ -75,6 +79,6 @@ export function entityRows(node: NodeState): TemplateResult[] {
           ${isOutput(entity) ? switchControl(node, entity) : virtualInput(node, entity)}
         </div>
         ${entity.kind === 'light' ? dimmerControl(node, entity) : nothing}
-        ${entity.output?.reason ? html`<p class="failed reason">${entity.output.reason}</p>` : nothing}`,
+        ${currentCommand(entity)?.reason ? html`<p class="failed reason">${entity.output!.reason}</p>` : nothing}`,
   );
 }

@@ -9,15 +9,13 @@ const GAP_EXPONENT = 0.35;
 /** Nodes can be dragged this share of the plan's size beyond the outermost one. */
 const REACH = 0.1;
 const MARGIN_PX = 30;
-const FLOOR_PX = 235;
 const FLOOR_GAP_PX = 8;
-const NARROW_PX = 560;
-const TURNED_HEIGHT_PX = 620;
-const TREE_ROW_PX = 52;
-const LEAST_HEIGHT_PX = 400;
+/** More floors than this stand in several stacks. */
+const FLOORS_IN_A_STACK = 3;
+/** A tree whose rows would be closer than this spreads each hop over several columns. */
+const LEAST_ROW_PX = 26;
 
 export interface Layout {
-  height: number;
   points: Map<number, Point>;
   floors: { title: string; from: Point; to: Point }[];
   walls: [from: Point, to: Point][];
@@ -35,7 +33,8 @@ function squeezedAxis(ofNodes: number[], ofWalls: number[], reach: number, lengt
     .sort((a, b) => a - b);
   let total = 0;
   const sums = stops.map((at, index) => (total += index && (at - stops[index - 1]) ** GAP_EXPONENT));
-  const pixels = sums.map((sum) => MARGIN_PX + (total ? sum / total : 0.5) * (lengthPx - 2 * MARGIN_PX));
+  const marginPx = Math.min(MARGIN_PX, lengthPx / 7);
+  const pixels = sums.map((sum) => marginPx + (total ? sum / total : 0.5) * (lengthPx - 2 * marginPx));
   return scaleLinear([low, ...stops, high], [0, ...pixels, lengthPx]).clamp(true);
 }
 
@@ -44,17 +43,19 @@ function floorTitle(floor: number | undefined): string {
   return floor === 0 ? 'Ground floor' : `Floor ${floor}`;
 }
 
-/** Floors lie one above the other. On a narrow screen the plan is turned a quarter, and they stand side by side. */
-export function planLayout(plan: FloorPlan, nodes: NodeState[], width: number): Layout {
+/** Floors lie one above the other. In an upright panel the plan is turned a quarter, and they stand side by side. */
+export function planLayout(plan: FloorPlan, nodes: NodeState[], [width, height]: Point): Layout {
   const unplaced = nodes.filter(({ place }) => !place);
   const levels: (number | undefined)[] = [...new Set(plan.places.map(({ floor }) => floor))].sort(
     (a, b) => b - a,
   );
   if (unplaced.length > 0) levels.push(undefined);
-  const isTurned = width < NARROW_PX && levels.length <= 2;
-  const height = isTurned ? TURNED_HEIGHT_PX : Math.max(LEAST_HEIGHT_PX, levels.length * FLOOR_PX);
-  const [alongPx, acrossPx] = isTurned ? [height, width] : [width, height];
-  const bandPx = (acrossPx + FLOOR_GAP_PX) / levels.length - FLOOR_GAP_PX;
+  const isTurned = width < height;
+  const stacks = Math.ceil(Math.sqrt(levels.length / FLOORS_IN_A_STACK));
+  const bands = Math.ceil(levels.length / stacks);
+  const share = (lengthPx: number, parts: number): number => (lengthPx + FLOOR_GAP_PX) / parts - FLOOR_GAP_PX;
+  const alongPx = share(isTurned ? height : width, stacks);
+  const bandPx = share(isTurned ? width : height, bands);
 
   const coordinates = [0, 1].map((axis) => plan.places.map(({ position }) => position[axis]));
   const reach = Math.max(1, ...coordinates.map((all) => REACH * (Math.max(...all) - Math.min(...all))));
@@ -67,15 +68,17 @@ export function planLayout(plan: FloorPlan, nodes: NodeState[], width: number): 
     ),
   );
 
-  const bandStart = (floor?: number): number => levels.indexOf(floor) * (bandPx + FLOOR_GAP_PX);
-  const inBand = (along: number, across: number, floor?: number): Point =>
-    isTurned
-      ? [width - bandStart(floor) - bandPx + across, along]
-      : [along, bandStart(floor) + bandPx - across];
+  const inBand = (along: number, across: number, floor?: number): Point => {
+    const index = levels.indexOf(floor);
+    const bandStart = (index % bands) * (bandPx + FLOOR_GAP_PX);
+    const stackStart = Math.floor(index / bands) * (alongPx + FLOOR_GAP_PX);
+    return isTurned
+      ? [width - bandStart - bandPx + across, stackStart + along]
+      : [stackStart + along, bandStart + bandPx - across];
+  };
   const toPixel = (position: Point, floor: number): Point => inBand(x(position[0]), y(position[1]), floor);
 
   return {
-    height,
     points: new Map(
       nodes.map((node) => [
         node.id,
@@ -99,22 +102,47 @@ export function planLayout(plan: FloorPlan, nodes: NodeState[], width: number): 
     toMetres([left, top], floor) {
       const [originLeft, originTop] = inBand(0, 0, floor);
       return isTurned
-        ? [x.invert(top), y.invert(left - originLeft)]
-        : [x.invert(left), y.invert(originTop - top)];
+        ? [x.invert(top - originTop), y.invert(left - originLeft)]
+        : [x.invert(left - originLeft), y.invert(originTop - top)];
     },
   };
 }
 
+/** Gives each hop a strip as wide as its nodes need, and staggers them down it in their order. */
+function packedPoints(hops: number[][], [width, height]: Point): Map<number, Point> {
+  const total = hops.flat().length;
+  const rows = Math.max(1, Math.round(Math.sqrt((total * height) / width)));
+  const lanes = hops.map(({ length }) => Math.ceil(length / rows));
+  // An empty lane parts one hop from the next.
+  const lanePx = width / lanes.reduce((sum, count) => sum + count + 1, 0);
+  const points = new Map<number, Point>();
+  let firstLane = 1;
+  hops.forEach((ids, hop) => {
+    ids.forEach((id, index) => {
+      const down = (index + 0.5) / ids.length;
+      const top = LEAST_ROW_PX / 2 + down * (height - LEAST_ROW_PX);
+      points.set(id, [(firstLane + (index % lanes[hop])) * lanePx, top]);
+    });
+    firstLane += lanes[hop] + 1;
+  });
+  return points;
+}
+
 /** A column for each hop from the coordinator. Nodes without a known route stand in a last column. */
-export function treeLayout(nodes: Map<number, NodeState>, width: number): Layout {
+export function treeLayout(nodes: Map<number, NodeState>, [width, height]: Point): Layout {
   const all = [...nodes.values()];
   const routed = all.filter((node) => arrives(routeOf(node, nodes)));
-  const strays = all.filter((node) => !routed.includes(node));
+  const strays = all.filter((node) => !routed.includes(node)).map(({ id }) => id);
   const root = hierarchy(
     all.find(({ role }) => role === 'coordinator')!,
     (parent) => routed.filter(({ nextHop, role }) => nextHop === parent.id && role !== 'coordinator'),
   );
-  const height = Math.max(LEAST_HEIGHT_PX, TREE_ROW_PX * Math.max(root.leaves().length, strays.length));
+  if (LEAST_ROW_PX * Math.max(root.leaves().length, strays.length) > height) {
+    const hops: number[][] = [];
+    root.each(({ data, depth }) => (hops[depth] ??= []).push(data.id));
+    if (strays.length > 0) hops.push(strays);
+    return { points: packedPoints(hops, [width, height]), floors: [], walls: [] };
+  }
   const columns = root.height + 1 + Math.sign(strays.length);
   const left = (column: number): number => (width * (column + 0.5)) / columns;
   const placed = tree<NodeState>()
@@ -123,8 +151,8 @@ export function treeLayout(nodes: Map<number, NodeState>, width: number): Layout
   const points = new Map<number, Point>(
     placed.descendants().map(({ data, depth, x }) => [data.id, [left(depth), x]]),
   );
-  strays.forEach(({ id }, index) =>
+  strays.forEach((id, index) =>
     points.set(id, [left(columns - 1), (height * (index + 0.5)) / strays.length]),
   );
-  return { height, points, floors: [], walls: [] };
+  return { points, floors: [], walls: [] };
 }

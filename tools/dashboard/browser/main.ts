@@ -1,10 +1,12 @@
 import { html, nothing, render, type TemplateResult } from 'lit-html';
 import { currentSession, keepSession } from '../../web/browser/api.ts';
 import { exportCsv } from './api.ts';
+import { attentionPanel } from './attention-panel.ts';
 import { mapView } from './map.ts';
-import { nodeCards } from './node-cards.ts';
+import { nodeTable } from './node-table.ts';
 import { sidePanel } from './side-panel.ts';
-import { connect, disconnect, onChange, select, state } from './store.ts';
+import { changed, onChange, select, state, TABS } from './store.ts';
+import { connect, disconnect } from './stream.ts';
 import { clockText } from './wording.ts';
 
 let focusedDetails: number | undefined;
@@ -12,8 +14,8 @@ let opener: Element | null = null;
 
 function problem(): string {
   if (state.connection === 'needsToken') return currentSession() && 'That token is wrong.';
-  if (state.connection === 'lost') return 'The gateway does not answer. Trying again…';
-  return state.error || state.problem;
+  if (state.connection === 'lost') return `${state.refusal || 'The gateway does not answer.'} Trying again…`;
+  return state.error;
 }
 
 function tokenForm(): TemplateResult {
@@ -22,7 +24,7 @@ function tokenForm(): TemplateResult {
     keepSession(`${new FormData(event.target as HTMLFormElement).get('token')}`);
     connect();
   };
-  return html`<form class="card toolbar" @submit=${submit}>
+  return html`<form class="card toolbar sign-in" @submit=${submit}>
     <label for="token">Token</label>
     <input
       id="token"
@@ -37,9 +39,23 @@ function tokenForm(): TemplateResult {
   </form>`;
 }
 
+function tabs(): TemplateResult {
+  const show = (tab: typeof state.tab): void => {
+    state.tab = tab;
+    changed();
+  };
+  return html`<nav class="segments tabs" aria-label="Views">
+    ${TABS.map((tab) => html`<button aria-pressed=${tab === state.tab} @click=${() => show(tab)}>${tab}</button>`)}
+  </nav>`;
+}
+
 function content(): TemplateResult | typeof nothing {
   if (state.connection === 'needsToken') return tokenForm();
-  return state.nodes.size > 0 ? html`<main>${mapView()}${sidePanel()}${nodeCards()}</main>` : nothing;
+  if (state.nodes.size === 0) return nothing;
+  return html`<main data-tab=${state.tab}>
+    <div class="side">${attentionPanel()}${sidePanel()}</div>
+    ${tabs()}${mapView()}${nodeTable()}
+  </main>`;
 }
 
 function page(): TemplateResult {
@@ -61,7 +77,7 @@ function followSelection(): void {
   else {
     opener = document.activeElement;
     // On a phone the details would cover it.
-    opener?.closest('[data-node], [data-card]')?.scrollIntoView({ block: 'nearest' });
+    opener?.closest('[data-node], [data-row]')?.scrollIntoView({ block: 'nearest' });
     document.querySelector<HTMLElement>('.details')?.focus({ preventScroll: true });
   }
 }

@@ -6,8 +6,9 @@ import { html, nothing, render, svg, type TemplateResult } from 'lit-html';
 import { repeat } from 'lit-html/directives/repeat.js';
 import type { NodeState, Point } from '../wire.ts';
 import { post } from './api.ts';
+import { concernsOf } from './attention.ts';
 import { glyph, legend } from './glyphs.ts';
-import { type Label, placeLabels } from './labels.ts';
+import { type Label, placeLabels, type Title } from './labels.ts';
 import { type Layout, planLayout, treeLayout } from './layout.ts';
 import { isUp, relaysOnBattery, routeOf } from './routes.ts';
 import { allNodes, changed, nameOf, select, state } from './store.ts';
@@ -17,6 +18,9 @@ const ZOOM_STEP = 1.6;
 const KEY_STEP_PX = 16;
 /** A pointer that strays less than this has clicked. */
 const CLICK_PX = 5;
+/** With less room than this square for each node, the symbols shrink. */
+const FULL_SIZE_ROOM_PX = 62;
+const SMALLEST_SCALE = 0.4;
 const ARROWS: Record<string, Point> = {
   ArrowLeft: [-1, 0],
   ArrowRight: [1, 0],
@@ -33,6 +37,9 @@ interface Grip {
 const canvas = document.createElementNS('http://www.w3.org/2000/svg', 'svg');
 const surface = selectElement<SVGSVGElement, unknown>(canvas);
 let prefersPlan = true;
+let isEnlarged = false;
+/** Of the symbols. */
+let scale = 1;
 let view = zoomIdentity;
 let layout: Layout;
 let dragged: { id: number; pixel: Point } | undefined;
@@ -40,6 +47,9 @@ let dragged: { id: number; pixel: Point } | undefined;
 const pixelOf = (id: number): Point =>
   dragged?.id === id ? dragged.pixel : view.apply(layout.points.get(id)!);
 const canMove = (node?: NodeState): boolean => !!(state.setup?.isVirtual && layout.toMetres && node?.place);
+
+/** It keeps its size and its name in any crowd. */
+const isVital = ({ id, role }: NodeState): boolean => role === 'coordinator' || id === state.selected;
 
 function moveTo(node: NodeState, pixel: Point): void {
   const metres = layout.toMetres!(view.invert(pixel), node.place!.floor);
@@ -63,7 +73,8 @@ const dragging = drag<SVGSVGElement, unknown, Grip | undefined>()
     changed();
   })
   .on('end', () => {
-    if (dragged) moveTo(state.nodes.get(dragged.id)!, dragged.pixel);
+    const node = state.nodes.get(dragged?.id ?? 0);
+    if (dragged && node) moveTo(node, dragged.pixel);
     dragged = undefined;
   });
 
@@ -91,12 +102,19 @@ function onKey(event: KeyboardEvent, node: NodeState): void {
   event.preventDefault();
 }
 
+function floorTitles(): Title[] {
+  return layout.floors.map(({ title, from, to }) => ({
+    text: title,
+    end: [view.applyX(to[0]) - 8, view.applyY(from[1]) + 10],
+  }));
+}
+
 function drawFloors(): TemplateResult {
-  return svg`${layout.floors.map(({ title, from, to }) => {
+  return svg`${layout.floors.map(({ from, to }) => {
     const [[left, top], [right, bottom]] = [view.apply(from), view.apply(to)];
-    return svg`<rect class="floor" x=${left} y=${top} width=${right - left} height=${bottom - top} rx="8" />
-      <text class="floor-title" x=${right - 10} y=${top + 17}>${title}</text>`;
-  })}${layout.walls.map(([from, to]) => svg`<path class="wall" d="M${view.apply(from).join()}L${view.apply(to).join()}" />`)}`;
+    return svg`<rect class="floor" x=${left} y=${top} width=${right - left} height=${bottom - top} rx="8" />`;
+  })}${floorTitles().map(({ text, end }) => svg`<text class="floor-title" x=${end[0]} y=${end[1]}>${text}</text>`)}
+  ${layout.walls.map(([from, to]) => svg`<path class="wall" d="M${view.apply(from).join()}L${view.apply(to).join()}" />`)}`;
 }
 
 function drawLink(node: NodeState, isOnRoute: boolean): TemplateResult | typeof nothing {
@@ -107,15 +125,15 @@ function drawLink(node: NodeState, isOnRoute: boolean): TemplateResult | typeof 
   const grade = (isUp(node) && isUp(next) && quality?.grade) || 'stale';
   const path = `M${x1},${y1}L${x2},${y2}`;
   const degrees = (Math.atan2(y2 - y1, x2 - x1) * 180) / Math.PI;
-  return svg`<g data-from=${node.id} data-to=${next.id}>
+  return svg`<g class=${scale < 1 && !isOnRoute ? 'faint' : ''} data-from=${node.id} data-to=${next.id}>
     <title>${node.name} → ${next.name}${quality ? `: ${quality.percent} %` : ''}</title>
     ${isOnRoute ? svg`<path class="route" d=${path} />` : nothing}
     <path class="link ${grade}" d=${path} />
-    <path class="arrow ${grade}" d="M-4-4 5 0-4 4Z" transform="translate(${(x1 + x2) / 2},${(y1 + y2) / 2}) rotate(${degrees})" />
+    <path class="arrow ${grade}" d="M-4-4 5 0-4 4Z" transform="translate(${(x1 + x2) / 2},${(y1 + y2) / 2}) rotate(${degrees}) scale(${scale})" />
   </g>`;
 }
 
-function drawNode(node: NodeState, label: Label): TemplateResult {
+function drawNode(node: NodeState, label?: Label): TemplateResult {
   const isBatteryRelay = relaysOnBattery(node, state.nodes);
   const description = [
     node.name,
@@ -131,35 +149,46 @@ function drawNode(node: NodeState, label: Label): TemplateResult {
       aria-pressed=${node.id === state.selected} @click=${() => select(node.id)}
       @keydown=${(event: KeyboardEvent) => onKey(event, node)}>
     <title>${description}</title>
-    <circle class="halo" r="18" />${glyph(node.role, isBatteryRelay)}
-    ${node.isPowered === false ? svg`<path class="cross" d="M-5-5 5 5M5-5-5 5" />` : nothing}
-    <text x=${label.offset[0]} y=${label.offset[1]}>${label.text}</text>
+    <g transform="scale(${isVital(node) ? 1 : scale})">
+      <circle class="halo" r="18" />${glyph(node.role, isBatteryRelay)}
+      ${node.isPowered === false ? svg`<path class="cross" d="M-5-5 5 5M5-5-5 5" />` : nothing}
+    </g>
+    ${label ? svg`<text x=${label.offset[0]} y=${label.offset[1]}>${label.text}</text>` : nothing}
   </g>`;
 }
 
 function drawMesh(): void {
-  const width = canvas.clientWidth;
-  const nodes = allNodes();
+  const size: Point = [canvas.clientWidth, canvas.clientHeight];
+  if (size.includes(0)) return;
+  // The last is drawn on top.
+  const nodes = allNodes().sort(
+    (a, b) => Number(a.role === 'coordinator') - Number(b.role === 'coordinator'),
+  );
   const plan = prefersPlan && state.setup?.plan;
-  if (width === 0) return;
-  layout = plan ? planLayout(plan, nodes, width) : treeLayout(state.nodes, width);
-  zooming.translateExtent([
-    [0, 0],
-    [width, layout.height],
-  ]);
-  surface.attr('height', layout.height);
+  layout = plan ? planLayout(plan, nodes, size) : treeLayout(state.nodes, size);
+  zooming.translateExtent([[0, 0], size]);
+  const roomPx = view.k * Math.sqrt((size[0] * size[1]) / nodes.length);
+  scale = Math.min(1, Math.max(SMALLEST_SCALE, roomPx / FULL_SIZE_ROOM_PX));
   const selected = state.nodes.get(state.selected ?? 0);
   const route = selected ? routeOf(selected, state.nodes) : [];
   const labels = placeLabels(
-    nodes.map(({ id, name }) => ({ name, point: pixelOf(id) })),
-    [width, layout.height],
+    nodes.map((node) => ({
+      id: node.id,
+      name: node.name,
+      point: pixelOf(node.id),
+      isVital: isVital(node),
+      isNotable: concernsOf(node).length > 0,
+    })),
+    size,
+    scale,
+    floorTitles(),
   );
   render(
     svg`${drawFloors()}${nodes.map((node) => drawLink(node, route.includes(node)))}
       ${repeat(
         nodes,
         ({ id }) => id,
-        (node, index) => drawNode(node, labels[index]),
+        (node) => drawNode(node, labels.get(node.id)),
       )}`,
     canvas,
   );
@@ -180,11 +209,16 @@ function hint(): string {
 
 export function mapView(): TemplateResult {
   drawMesh();
-  return html`<section class="card map" aria-label="Map">
+  const resize = (): void => {
+    isEnlarged = !isEnlarged;
+    surface.call(zooming.transform, zoomIdentity);
+  };
+  return html`<section class="card map ${isEnlarged ? 'enlarged' : ''}" aria-label="Map">
     <div class="toolbar">
       ${state.setup?.plan ? html`<div class="segments">${viewButton('Floor plan', true)}${viewButton('Routes', false)}</div>` : nothing}
       <p class="muted hint">${hint()}</p>
       <div class="segments">
+        <button class="enlarge" aria-pressed=${isEnlarged} @click=${resize}>Enlarge</button>
         <button aria-label="Zoom out" @click=${() => surface.call(zooming.scaleBy, 1 / ZOOM_STEP)}>−</button>
         <button aria-label="Zoom in" @click=${() => surface.call(zooming.scaleBy, ZOOM_STEP)}>+</button>
       </div>

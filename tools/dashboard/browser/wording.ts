@@ -32,7 +32,7 @@ export function statusOf(node: NodeState): 'no power' | 'online' | 'offline' | '
 /** The share of frames to the next hop that are acknowledged. */
 export function linkQuality({
   linkPercent: percent,
-}: NodeState): { percent: number; grade: string } | undefined {
+}: Pick<NodeState, 'linkPercent'>): { percent: number; grade: string } | undefined {
   if (percent === undefined) return undefined;
   return {
     percent,
@@ -49,3 +49,10 @@ export function agoText(atMs: number | undefined, nowMs: number): string {
 }
 
 export const clockText = (ms: number): string => new Date(ms).toLocaleTimeString([], { timeStyle: 'short' });
+
+/** The time for today, and otherwise the day too. */
+export function momentText(atMs: number, nowMs: number): string {
+  const at = new Date(atMs);
+  if (at.toDateString() === new Date(nowMs).toDateString()) return clockText(atMs);
+  return `${at.toLocaleDateString([], { day: 'numeric', month: 'short' })} ${clockText(atMs)}`;
+}

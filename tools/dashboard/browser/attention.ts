@@ -1,0 +1,41 @@
+// What makes a node need attention.
+import type { NodeState } from '../wire.ts';
+import { isUp } from './routes.ts';
+import { statusOf } from './wording.ts';
+
+const LOW_BATTERY_PERCENT = 15;
+
+export interface Concern {
+  title: string;
+  applies(node: NodeState): boolean;
+}
+
+export const hasLowBattery = ({ batteryPercent = 100 }: NodeState): boolean =>
+  batteryPercent <= LOW_BATTERY_PERCENT;
+
+const hasFailedCommand = ({ entities, actions }: NodeState): boolean =>
+  entities.some(({ output }) => output?.status === 'failed' && !output.isPast) ||
+  actions.some(({ status }) => status === 'failed');
+
+/**
+ * Worst first. The gateway's own warnings speak of the coordinator's connection. A poor link is left out, as a new
+ * one often reads poor until the next report.
+ */
+export const CONCERNS: Concern[] = [
+  {
+    title: 'offline',
+    applies: (node) => node.role !== 'coordinator' && !isUp(node) && statusOf(node) !== 'not heard yet',
+  },
+  { title: 'command failed', applies: hasFailedCommand },
+  { title: 'sensor failed', applies: ({ entities }) => entities.some(({ value }) => value === null) },
+  { title: 'low battery', applies: hasLowBattery },
+  { title: 'needs flashing', applies: ({ needsFlashing }) => !!needsFlashing },
+  { title: 'needs mains', applies: ({ needsMains }) => !!needsMains },
+  { title: 'failed bindings', applies: ({ failedBindings }) => failedBindings > 0 },
+  {
+    title: 'not heard yet',
+    applies: (node) => node.role !== 'coordinator' && statusOf(node) === 'not heard yet',
+  },
+];
+
+export const concernsOf = (node: NodeState): Concern[] => CONCERNS.filter(({ applies }) => applies(node));
