@@ -8,6 +8,8 @@ import type { DeviceDriver } from '../firmware.ts';
 import type { DeviceSettings } from '../settings.ts';
 import type { Fault, Level, SensorChip } from './model.ts';
 
+const STATE_CLASSES = ['measurement', 'measurement_angle', 'total', 'total_increasing'] as const;
+
 /** One number that a sensor reports. */
 export interface Quantity {
   /** Absent where the device has only one, which then goes by the device's name. */
@@ -15,6 +17,8 @@ export interface Quantity {
   unit?: string;
   /** Home Assistant's device class. */
   deviceClass?: string;
+  /** How Home Assistant keeps its statistics, if the file says. */
+  stateClass?: (typeof STATE_CLASSES)[number];
   decimals: number;
   /** The node multiplies the driver's value by this, to send a whole number. */
   scale: number;
@@ -125,6 +129,9 @@ export const MEANING_KEYS = {
   unit: label.optional().describe('Such as °C, % or kWh.'),
   decimals: whole(0, MOST_DECIMALS).optional().describe('How many digits follow the point.'),
   ...CLASS_KEY,
+  stateClass: oneOf(STATE_CLASSES)
+    .optional()
+    .describe("Home Assistant's state class. The default follows from the type and the class."),
 };
 export const ADDRESS_KEY = {
   address: label.optional().describe('On I2C such as 0x76; on 1-Wire, 16 hexadecimal digits in quotes.'),
@@ -169,7 +176,8 @@ export function scaledQuantity(
   const {
     unit,
     class: deviceClass,
+    stateClass,
     decimals = Math.max(0, Math.min(MOST_DECIMALS, defaultDecimals)),
   } = entry;
-  return { unit, deviceClass, decimals, scale: 1, factor, offset };
+  return { unit, deviceClass, stateClass, decimals, scale: 1, factor, offset };
 }

@@ -43,6 +43,7 @@ export async function startMosquitto(settings = ['allow_anonymous true']) {
       child.stderr.on('data', (text) => (log += text));
       await vi.waitUntil(() => / running/.test(log), { timeout: 20_000 });
     },
+    reload: () => child.kill('SIGHUP'),
     async stop() {
       child.kill();
       await gone;

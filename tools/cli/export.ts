@@ -1,6 +1,8 @@
 import { once } from 'node:events';
-import { type Command, InvalidArgumentError } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { stringify } from 'csv-stringify/sync';
 import { defaultDataDir, Store } from '../gateway/database/store.ts';
+import { linkRows } from '../gateway/measured-links.ts';
 import { readDuration } from '../network/text/duration.ts';
 import { loadNetwork } from '../network/load.ts';
 import { nodeFinder } from '../network/file/nodes.ts';
@@ -14,6 +16,7 @@ interface ExportOptions {
   key?: string;
   from?: number;
   to?: number;
+  links?: boolean;
 }
 
 function timeArgument(text: string): number {
@@ -35,6 +38,12 @@ function findNode(path: string, reference: string): number | undefined {
   });
 }
 
+function printLinks(path: string, store: Store): void {
+  const rows = linkRows(loadNetwork(path), new Map(store.nodes.entries()));
+  if (rows.length === 0) throw new UserError('No node has reported on its link yet. Try again in an hour.');
+  process.stdout.write(stringify(rows, { header: true }));
+}
+
 async function exportCsv(path: string, options: ExportOptions): Promise<void> {
   const { key, from: fromMs, to: toMs } = options;
   if ((fromMs ?? 0) > (toMs ?? Infinity)) throw new UserError('--from is after --to. Swap them.');
@@ -42,6 +51,7 @@ async function exportCsv(path: string, options: ExportOptions): Promise<void> {
   const store = new Store(options.dataDir ?? defaultDataDir(path));
   store.open('read');
   try {
+    if (options.links) return printLinks(path, store);
     const keys = store.readings.keys(node);
     if (key !== undefined && !keys.includes(key))
       throw new UserError(
@@ -64,5 +74,11 @@ export function registerExport(program: Command): void {
     .option('--key <key>', 'only this value, such as air_temperature or supply')
     .option('--from <time>', 'a date, or a time ago such as 7d', timeArgument)
     .option('--to <time>', 'a date, or a time ago', timeArgument)
+    .addOption(
+      new Option(
+        '--links',
+        'print the links that the mesh has measured, as a table for simulation.links',
+      ).conflicts(['node', 'key', 'from', 'to']),
+    )
     .action(exportCsv);
 }

@@ -17,6 +17,7 @@ const COMMANDS: Record<string, () => Promise<Register>> = {
   compare: async () => (await import('./compare.ts')).registerCompare,
   up: async () => (await import('./up.ts')).registerUp,
   export: async () => (await import('./export.ts')).registerExport,
+  backup: async () => (await import('./backup.ts')).registerBackup,
 };
 
 function packageVersion(): string {

@@ -21,8 +21,17 @@ async function up(networkPath: string, options: UpOptions): Promise<void> {
       ? (await import('./up/virtual.ts')).upVirtual
       : (await import('./up/real.ts')).upReal;
     const steps: (() => unknown)[] = [];
+    const failure = new AbortController();
     try {
-      await start({ network, networkPath, options, signal, atEnd: (step) => steps.push(step) });
+      await start({
+        network,
+        networkPath,
+        options,
+        signal: AbortSignal.any([signal, failure.signal]),
+        fail: (error) => failure.abort(error),
+        atEnd: (step) => steps.push(step),
+      });
+      failure.signal.throwIfAborted();
     } finally {
       await unwind(steps);
     }

@@ -15,6 +15,8 @@ const hundredth = (value?: number | null): number | null | undefined => value &&
 const GATEWAY_GAUGES: Figure<GatewayStatus>[] = [
   ['coordinator_connected', '1 while the coordinator answers.', (status) => status.coordinatorConnected],
   ['broker_connected', '1 while the MQTT broker is connected.', (status) => status.brokerConnected],
+  ['broker_ok', '0 while the broker refuses a topic.', (status) => status.brokerError === null],
+  ['clock_ok', '0 while the system clock is in doubt.', (status) => status.clockWarning === null],
   ['storage_ok', '0 while the database cannot be written.', (status) => status.storageError === null],
   ['unpublished_records', 'Records that the broker has yet to acknowledge.', (status) => status.unpublished],
 ];
@@ -76,16 +78,22 @@ function snapshot(gateway: Gateway): Registry {
 }
 
 function health(gateway: Gateway): RawAnswer {
-  const { coordinatorConnected, brokerConnected, storageError, unpublished } = gateway.status();
+  const status = gateway.status();
+  const { coordinatorConnected, brokerConnected, storageError, unpublished } = status;
+  const { brokerError, storageWarning, clockWarning } = status;
+  const isWell = brokerConnected && !(brokerError ?? storageWarning ?? clockWarning);
   const nodes = gateway.nodes();
   // Without the broker nothing is lost, and a restart would not help.
   const isRecording = coordinatorConnected && storageError === null;
   const body = {
     version: 1,
-    status: !isRecording ? 'failing' : brokerConnected ? 'ok' : 'degraded',
+    status: !isRecording ? 'failing' : isWell ? 'ok' : 'degraded',
     coordinatorConnected,
     brokerConnected,
+    brokerError,
     storageError,
+    storageWarning,
+    clockWarning,
     unpublished,
     nodes: nodes.length,
     nodesAvailable: nodes.filter(({ available }) => available).length,

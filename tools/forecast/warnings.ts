@@ -4,6 +4,7 @@ import { formatShare, mention } from '../network/figures.ts';
 import type { Network } from '../network/model.ts';
 import { type Hop, isPoor, LAST_RESORT_ROUND_TRIP, USABLE_ROUND_TRIP } from '../network/routes.ts';
 import { batteryWarnings } from './battery-warnings.ts';
+import { classWarnings } from './class-warnings.ts';
 import { outputWarnings } from './device-limits.ts';
 import { AIRTIME_CURE, dutyCycleWarnings } from './duty-cycle.ts';
 import type { NodeForecast } from './forecast.ts';
@@ -55,6 +56,7 @@ export function warningsFor(network: Network, forecasts: NodeForecast[]): string
     ...radioWarnings(network),
     ...pinWarnings(network),
     ...outputWarnings(network),
+    ...classWarnings(network),
     ...forecasts.flatMap(routeWarnings),
     ...forecasts.flatMap((forecast) => dutyCycleWarnings(network, forecast)),
     ...channelWarnings(forecasts),

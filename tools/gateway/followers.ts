@@ -44,6 +44,10 @@ export class Followers {
       .concat(following.map((binding) => ({ binding, sinceMs: this.host.nowMs() })));
   }
 
+  onDateStep(stepMs: number): void {
+    for (const follower of this.watched) follower.sinceMs += stepMs;
+  }
+
   /** Someone has set this output by hand. */
   leave({ node, channel }: Place): void {
     this.watched = this.watched.filter(({ binding: { to } }) => to.node !== node || to.channel !== channel);

@@ -41,6 +41,10 @@ export interface GatewayEvents {
   /** From the coordinator. A record is stored by now. */
   message: [HostMessage];
   result: [node: number, NodeCommand, CommandResult];
-  /** A connection or the storage error has changed. */
+  /** A connection, an error or a warning has changed. */
   status: [];
+  /** The network file has been read again. */
+  network: [];
+  /** Dates follow a step of the system's clock. If `isCorrected`, so do those stored before it. */
+  clock: [stepMs: number, isCorrected: boolean];
 }

@@ -2,33 +2,21 @@ import { EventEmitter } from 'node:events';
 import type { NodeCommand } from '../../firmware/commands/manifest.ts';
 import type { CommandResult } from '../host-link/commands.ts';
 import { HostLink, type RecordArrival, RecordDeclined, type StoredRow } from '../host-link/host-link.ts';
-import {
-  hasValues,
-  type HealthMessage,
-  type HostMessage,
-  type RecordMessage,
-  type Value,
-} from '../host-link/host-messages.ts';
+import type { HealthMessage, HostMessage, RecordMessage } from '../host-link/host-messages.ts';
 import { layoutId } from '../network/layout.ts';
 import type { Network } from '../network/model.ts';
 import { quote } from '../network/text/problems.ts';
 import { UserError } from '../user-error.ts';
-import { isOverdue } from './availability.ts';
+import { longestSilenceMs } from './availability.ts';
 import { relayWarnings } from './battery-relays.ts';
 import { Followers } from './followers.ts';
 import type { GatewayEvents, GatewayStatus } from './gateway-events.ts';
-import {
-  blankIdentity,
-  type Identity,
-  isSameBoard,
-  mustBeAsked,
-  type ReadyRecord,
-  settle,
-  takeRecord,
-} from './identity.ts';
+import { blankIdentity, type Identity, mustBeAsked, type ReadyRecord, settle } from './identity.ts';
 import { Inquiries } from './inquiries.ts';
+import { admitRecord, draftOf, enterRecords, type Intake } from './intake.ts';
 import type { KeyedEntity } from './keys.ts';
 import { ListedNode } from './listed-node.ts';
+import { measureLinks } from './measured-links.ts';
 import {
   blankState,
   healthOf,
@@ -45,26 +33,9 @@ import {
   PendingCommands,
   type StoredCommand,
 } from './pending-commands.ts';
-import { enterValues, isRepeatedEvent, lostToRestart } from './records.ts';
 
 /** A coordinator that has not named its program by then is of release 0.1.0. */
 const PROGRAM_WITHIN_MS = 10_000;
-
-/** A record with its values named. */
-export interface NamedRecord {
-  atMs: number;
-  values: Record<string, Value>;
-  /** The node as the record leaves it. Absent if that came too late to change anything, or the node is not listed. */
-  view?: NodeView;
-}
-
-/** What is stored in one step. */
-export interface Intake {
-  node: number;
-  state: NodeState;
-  records: NamedRecord[];
-  row?: StoredRow;
-}
 
 /**
  * What the host believes of every node, and the commands that it has given. It stores nothing: the gateway adds
@@ -84,7 +55,8 @@ export class House extends EventEmitter<GatewayEvents> {
   };
   protected states = new Map<number, NodeState>();
   protected isCoordinatorConnected = false;
-  protected startedAtMs = 0;
+  /** On the link's clock, as is every time that ends a wait. */
+  protected readonly heardAtMs = new Map<number, number>();
   protected isRunning = true;
   /** What turns the host link's times into this one's. */
   protected dateOffsetMs = 0;
@@ -92,25 +64,19 @@ export class House extends EventEmitter<GatewayEvents> {
   private lostBeforeRecord = 0;
   private relayWarnings = new Map<number, string>();
   private programDueMs = Infinity;
-  private readonly followers: Followers;
+  protected followers!: Followers;
   private readonly inquiries = new Inquiries(
-    () => this.nowMs(),
+    () => this.linkNowMs(),
     (node) => this.commands.release(node),
   );
 
   constructor(
-    readonly network: Network,
-    private readonly linkNowMs: () => number,
+    public network: Network,
+    protected readonly linkNowMs: () => number,
     commandRows: CommandRows = forgetfulRows(),
   ) {
     super();
-    for (const node of network.nodes) this.listed.set(node.id, new ListedNode(network, node));
-    this.followers = new Followers(network, {
-      nowMs: () => this.nowMs(),
-      valueAt: (place) => this.valueAt(place),
-      set: ({ node, channel }, value, done) =>
-        this.tryWrite(() => this.send(node, { type: 'setOutput', channel, value }, done)) || done(),
-    });
+    this.list(network);
     this.commands = new PendingCommands(commandRows, () => this.nowMs(), {
       route: (command) => this.route(command),
       onChange: (command, result) => this.onCommand(command, result),
@@ -183,7 +149,7 @@ export class House extends EventEmitter<GatewayEvents> {
   }
 
   setCoordinatorConnected(isConnected: boolean): void {
-    if (this.isCoordinatorConnected === isConnected) return;
+    if (this.isCoordinatorConnected === isConnected || !this.isRunning) return;
     this.isCoordinatorConnected = isConnected;
     this.emit('status');
     this.emit('node', this.network.coordinator);
@@ -195,17 +161,18 @@ export class House extends EventEmitter<GatewayEvents> {
     const nowMs = this.nowMs();
     for (const [id, { node, travelMs }] of this.listed) {
       const state = this.states.get(id);
-      const times = { nowMs, listeningSinceMs: this.startedAtMs, travelMs };
-      if (state?.available && isOverdue(node, state, times)) this.update(id, { available: false });
+      const silentMs = this.linkNowMs() - (this.heardAtMs.get(id) ?? 0);
+      if (state?.available && silentMs > longestSilenceMs(node, state, travelMs))
+        this.update(id, { available: false });
       if (state?.identity?.isReleased && state.identity.waiting.length > 0) {
-        const draft = this.draft(id);
+        const draft = draftOf(state);
         const ready = settle(draft.identity, node, nowMs);
         if (ready.length > 0) this.enter(id, draft, ready);
       }
       if (this.isCoordinatorConnected && (state?.available || this.commands.isWaitingFor(id)))
         this.inquire(id);
     }
-    if (nowMs >= this.programDueMs) this.setCoordinatorIdentity({ isReleased: true });
+    if (this.linkNowMs() >= this.programDueMs) this.setCoordinatorIdentity({ isReleased: true });
     this.commands.resume(false);
     this.commands.release();
     this.followers.review();
@@ -222,13 +189,29 @@ export class House extends EventEmitter<GatewayEvents> {
   /** False declines the record, which the coordinator then offers again. */
   protected storeIntake?(intake: Intake): boolean;
 
+  protected list(network: Network): void {
+    this.network = network;
+    this.listed.clear();
+    for (const node of network.nodes) this.listed.set(node.id, new ListedNode(network, node));
+    this.followers = new Followers(network, {
+      nowMs: () => this.nowMs(),
+      valueAt: (place) => this.valueAt(place),
+      set: ({ node, channel }, value, done) => this.send(node, { type: 'setOutput', channel, value }, done),
+    });
+  }
+
+  /** A message as listeners get it. */
+  protected dated(message: HostMessage): HostMessage {
+    return message;
+  }
+
   private find(id: number): ListedNode {
     const found = this.listed.get(id);
     if (!found) throw new UserError(`There is no node ${id}.`);
     return found;
   }
 
-  private stateOf(id: number): NodeState {
+  protected stateOf(id: number): NodeState {
     return this.states.get(id) ?? blankState();
   }
 
@@ -245,16 +228,6 @@ export class House extends EventEmitter<GatewayEvents> {
 
   private identityOf(id: number): Identity {
     return this.states.get(id)?.identity ?? blankIdentity();
-  }
-
-  /** A copy to change, so that a record that cannot be stored leaves no trace. */
-  private draft(id: number): NodeState & { identity: Identity } {
-    const [state, identity] = [this.stateOf(id), this.identityOf(id)];
-    return {
-      ...state,
-      values: { ...state.values },
-      identity: { ...identity, waiting: [...identity.waiting] },
-    };
   }
 
   private valueAt({ node, channel }: { node: number; channel: number }): TimedValue | undefined {
@@ -289,7 +262,7 @@ export class House extends EventEmitter<GatewayEvents> {
     return id === this.network.coordinator ? { ...view, available: this.isCoordinatorConnected } : view;
   }
 
-  private update(id: number, change: Partial<NodeState>): void {
+  protected update(id: number, change: Partial<NodeState>): void {
     const state = { ...this.stateOf(id), ...change };
     this.storeNode?.(id, state);
     this.adopt(id, state);
@@ -308,7 +281,8 @@ export class House extends EventEmitter<GatewayEvents> {
     }
   }
 
-  private heardNow(): Pick<NodeState, 'available' | 'lastSeenMs'> {
+  private heardNow(id: number): Pick<NodeState, 'available' | 'lastSeenMs'> {
+    this.heardAtMs.set(id, this.linkNowMs());
     return { available: true, lastSeenMs: this.nowMs() };
   }
 
@@ -321,7 +295,7 @@ export class House extends EventEmitter<GatewayEvents> {
     if (message.type !== 'log') this.setCoordinatorConnected(true);
     if (message.type === 'lost') return void (this.lostBeforeRecord = message.records);
     if (message.type === 'connected') {
-      this.programDueMs = this.nowMs() + PROGRAM_WITHIN_MS;
+      this.programDueMs = this.linkNowMs() + PROGRAM_WITHIN_MS;
       this.commands.resume(true);
     } else if (message.type === 'program')
       this.setCoordinatorIdentity({
@@ -330,39 +304,37 @@ export class House extends EventEmitter<GatewayEvents> {
     else if (message.type === 'repeat') this.counters.repeats++;
     else if (message.type === 'health') this.onHealth(message);
     else if (message.type !== 'log') this.onRecord(message, row!, place!);
-    this.emit('message', message);
+    this.emit('message', this.dated(message));
   };
 
   private onHealth(message: HealthMessage): void {
-    const before = this.stateOf(message.node).health?.nextHop;
-    this.update(message.node, { ...this.heardNow(), health: healthOf(message, this.nowMs()) });
-    if (message.nextHop !== before) this.reviewRelays();
+    const before = this.stateOf(message.node);
+    const health = healthOf(message, this.nowMs());
+    this.update(message.node, {
+      ...this.heardNow(message.node),
+      health,
+      links: measureLinks(before.links, health),
+    });
+    if (message.nextHop !== before.health?.nextHop) this.reviewRelays();
   }
 
   protected reviewRelays(): void {
     const before = this.relayWarnings;
     this.relayWarnings = relayWarnings(this.network, (id) => this.states.get(id)?.health?.nextHop);
     for (const id of new Set([...before.keys(), ...this.relayWarnings.keys()]))
-      if (before.get(id) !== this.relayWarnings.get(id)) this.emit('node', id);
+      if (before.get(id) !== this.relayWarnings.get(id) && this.listed.has(id)) this.emit('node', id);
   }
 
   private onRecord(message: RecordMessage, row: StoredRow, place: RecordArrival): void {
     const { node } = message;
-    const listed = this.listed.get(node);
-    const state = { ...this.draft(node), ...this.heardNow() };
-    const isRepeat = isRepeatedEvent(state, message, place);
-    // It stands in the place of a reading that was dropped.
-    const overflowed = this.lostBeforeRecord + Number(isRepeat);
-    const cutOff = lostToRestart(state, message, place);
+    const state = { ...draftOf(this.stateOf(node)), ...this.heardNow(node) };
+    const { ready, overflowed, cutOff, isNewBoard } = admitRecord(
+      state,
+      { message, place, atMs: Math.round(message.takenAtMs + this.dateOffsetMs) },
+      this.listed.get(node),
+      { lostBefore: this.lostBeforeRecord, nowMs: this.nowMs() },
+    );
     this.lostBeforeRecord = 0;
-    state.lostRecords += overflowed + cutOff;
-    if (message.type === 'bindingFailed') state.failedBindings = (state.failedBindings ?? 0) + 1;
-    const atMs = Math.round(message.takenAtMs + this.dateOffsetMs);
-    const isNewBoard =
-      message.type === 'identity' && !isSameBoard(state.identity, message.boots, place.epoch);
-    let ready: ReadyRecord[] = hasValues(message) && !isRepeat ? [{ message, place, atMs }] : [];
-    if (listed && !isRepeat)
-      ready = takeRecord(state.identity, { message, place, atMs }, listed.node, this.nowMs());
     if (!this.enter(node, state, ready, row)) throw new RecordDeclined();
 
     this.counters.lost += overflowed + cutOff;
@@ -375,29 +347,15 @@ export class House extends EventEmitter<GatewayEvents> {
 
   /** Names the records, stores them with the state, and tells the listeners. False if they could not be stored. */
   private enter(node: number, state: NodeState, ready: ReadyRecord[], row?: StoredRow): boolean {
-    const listed = this.listed.get(node);
-    const entered = ready.map((record) => {
-      const entities = listed?.entitiesUnder(record.layout) ?? [];
-      const { values, isFresh } = enterValues(state, record, entities);
-      const view = listed && isFresh && this.storeIntake ? this.view(node, state) : undefined;
-      const pressed =
-        record.message.type === 'event' &&
-        entities.find(({ kind, key }) => kind === 'button' && values[key] === 1);
-      return {
-        record: { atMs: record.atMs, values, view },
-        isFresh,
-        pressed,
-        after: { ...state, values: { ...state.values } },
-      };
-    });
+    const entered = enterRecords(state, ready, this.listed.get(node));
     if (this.storeIntake?.({ node, state, records: entered.map(({ record }) => record), row }) === false)
       return false;
     if (entered.length === 0) this.adopt(node, state);
-    for (const { record, isFresh, pressed, after } of entered) {
+    for (const { record, isFresh, pressedKey, after } of entered) {
       this.counters.records++;
       if (!isFresh) this.counters.late++;
       this.adopt(node, after);
-      if (pressed) this.emit('event', { node, key: pressed.key, atMs: record.atMs });
+      if (pressedKey) this.emit('event', { node, key: pressedKey, atMs: record.atMs });
     }
     return true;
   }
@@ -426,7 +384,7 @@ export class House extends EventEmitter<GatewayEvents> {
     if (!result) return void this.emit('node', node);
     const isApplied = result.status === 'applied';
     const change: Partial<NodeState> =
-      isApplied || (result.status === 'refused' && !result.cause) ? this.heardNow() : {};
+      isApplied || (result.status === 'refused' && !result.cause) ? this.heardNow(node) : {};
     if (isApplied && command.type === 'setInterval')
       change.interval = { commandedMs: command.seconds * 1000, flashedMs: listed.node.reportEveryMs };
     if (result.cause !== 'replaced') this.counters[isApplied ? 'commandsConfirmed' : 'commandsFailed']++;

@@ -23,14 +23,15 @@ export function digestedSlug(name: string, identity: string = name): string {
   return `${slugOf(name) || 'x'}_${digest}`;
 }
 
-/** Keys follow from names, so reordering devices keeps their history. */
+/** Keys follow from the devices' ids, so reordering devices keeps their history. */
 export function keyedEntities(node: NetworkNode): KeyedEntity[] {
   const entities = entitiesOf(node);
-  const taken = [...RESERVED_KEYS, ...entities.map(({ name }) => slugOf(name))];
+  const idOf = ({ name, device }: Entity): string => device.id + name.slice(device.name.length);
+  const taken = [...RESERVED_KEYS, ...entities.map((entity) => slugOf(idOf(entity)))];
   return entities.map((entity) => {
-    const { name, device } = entity;
-    const slug = slugOf(name);
-    const isPlain = /^[a-z0-9][\w -]*$/i.test(name) && taken.indexOf(slug) === taken.lastIndexOf(slug);
-    return { ...entity, key: isPlain ? slug : digestedSlug(name, `${device.name}\n${name}`) };
+    const id = idOf(entity);
+    const slug = slugOf(id);
+    const isPlain = /^[a-z0-9][\w -]*$/i.test(id) && taken.indexOf(slug) === taken.lastIndexOf(slug);
+    return { ...entity, key: isPlain ? slug : digestedSlug(id, `${entity.device.id}\n${id}`) };
   });
 }

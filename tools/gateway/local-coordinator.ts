@@ -17,6 +17,7 @@ import { nodeSettings, settingsFiles } from '../build/settings-files.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
 import { UserError } from '../user-error.ts';
 import { HostLink, type StoredRow } from '../host-link/host-link.ts';
+import { steadyNowMs } from '../host-link/steady-clock.ts';
 
 /** `host` emits nothing before the turn of the event loop after the start, so listeners miss no message. */
 export interface LocalCoordinator {
@@ -29,6 +30,13 @@ const coordinatorOf = (network: Network): NetworkNode =>
 
 export const hasLocalCoordinator = (network: Network): boolean =>
   coordinatorOf(network).profile.platform === 'linux';
+
+/** Whether a coordinator that was started for one network does for the other. */
+export function isSameCoordinator(one: Network, other: Network): boolean {
+  const programOf = (network: Network): number =>
+    nodeSettings(network, coordinatorOf(network), new Uint8Array()).program;
+  return programOf(one) === programOf(other);
+}
 
 /**
  * Two processes on one folder would use the same frame counters. A name in Linux's abstract socket namespace
@@ -82,7 +90,7 @@ export async function startLocalCoordinator(
   // Lines cross on timers, as over a wire: neither end is called back from within its own call.
   const host = new HostLink(
     (line) => timers.run(0, () => hal?.receiveLine(line)),
-    createMockClock(() => Date.now() * 1000, timers.run),
+    createMockClock(() => steadyNowMs() * 1000, timers.run),
   );
   const board: LinuxBoard = {
     bus: hat.bus,

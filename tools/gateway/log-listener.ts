@@ -1,18 +1,22 @@
 import { describeMessage, describeResult, nameOf } from '../host-link/describe.ts';
-import type { Gateway } from './gateway.ts';
+import { describeStep } from './calendar.ts';
+import type { Gateway, GatewayStatus } from './gateway.ts';
 import type { Log } from './log.ts';
 
 export function logGateway(gateway: Gateway, log: Log): void {
-  const { network } = gateway;
-  let storageError: string | null = null;
   gateway.on('message', (message) =>
     log.news(
-      describeMessage(message, network, (node) => gateway.runningEntities(node)),
+      describeMessage(message, gateway.network, (node) => gateway.runningEntities(node)),
       { ...message },
     ),
   );
   gateway.on('result', (node, command, result) =>
-    log.news(describeResult(node, command, result, network), { type: 'result', node, command, ...result }),
+    log.news(describeResult(node, command, result, gateway.network), {
+      type: 'result',
+      node,
+      command,
+      ...result,
+    }),
   );
   for (const [type, need] of [
     ['needsFlashing', 'needs flashing'],
@@ -22,16 +26,36 @@ export function logGateway(gateway: Gateway, log: Log): void {
     gateway.on('node', (node) => {
       const reason = gateway.node(node)[type];
       if (reason && reason !== reasons.get(node))
-        log.warn(`${nameOf(node, network)} ${need}: ${reason}.`, { type, node, reason });
+        log.warn(`${nameOf(node, gateway.network)} ${need}: ${reason}.`, { type, node, reason });
       reasons.set(node, reason);
     });
   }
-  gateway.on('status', () => {
-    const previous = storageError;
-    ({ storageError } = gateway.status());
-    if (storageError === previous) return;
-    if (storageError)
-      log.warn(`${storageError} Until then the nodes keep their readings.`, { type: 'storage' });
-    else log.info('Readings are being stored again.', { type: 'storage' });
+  gateway.on('clock', (stepMs, isCorrected) => {
+    const past = isCorrected
+      ? 'Those stored by the wrong clock have been corrected.'
+      : 'Those already stored stay.';
+    log.warn(`Dates follow the system clock, ${describeStep(stepMs)}. ${past}`, { type: 'clock', stepMs });
   });
+  logStatus(gateway, log);
+}
+
+function logStatus(gateway: Gateway, log: Log): void {
+  let before: Partial<GatewayStatus> = {};
+  const review = (): void => {
+    const status = gateway.status();
+    const { storageError, storageWarning, brokerError, clockWarning } = status;
+    if (storageError && storageError !== before.storageError)
+      log.warn(`${storageError} Until then the nodes keep their readings.`, { type: 'storage' });
+    if (!storageError && before.storageError)
+      log.info('Readings are being stored again.', { type: 'storage' });
+    if (storageWarning && !before.storageWarning) log.warn(storageWarning, { type: 'storage' });
+    // An access list refuses a hundred topics at once.
+    if (brokerError && !before.brokerError) log.warn(brokerError, { type: 'broker' });
+    if (clockWarning && !before.clockWarning) log.warn(clockWarning, { type: 'clock' });
+    if (!status.coordinatorConnected && before.coordinatorConnected)
+      log.warn('The coordinator no longer answers.', { type: 'coordinator' });
+    before = status;
+  };
+  gateway.on('status', review);
+  review();
 }

@@ -10,6 +10,14 @@ export interface Log {
 
 export const LOG_FORMATS = ['text', 'json'] as const;
 
+/** `notice` leaves out the mesh's news, and `warn` all but warnings. */
+export const LOG_LEVELS = ['info', 'notice', 'warn'] as const;
+
+export function atLevel(log: Log, level: (typeof LOG_LEVELS)[number]): Log {
+  const drop = (): void => {};
+  return { ...log, ...(level !== 'info' && { news: drop }), ...(level === 'warn' && { info: drop }) };
+}
+
 /** Text puts news on stdout, through `printNews`, and the rest on stderr. JSON is a line an entry on stdout. */
 export async function createLog(
   format: (typeof LOG_FORMATS)[number],

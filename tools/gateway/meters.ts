@@ -6,6 +6,8 @@ export interface Meter {
   total: number;
   /** Added to the board's count. */
   offset: number;
+  /** The total is the broker's, and may hold any part of the board's next count. */
+  isRecalled?: boolean;
 }
 
 /**
@@ -19,7 +21,7 @@ export function advanceMeter(
 ): Meter {
   const hasFallen = count + meter.offset < meter.total;
   let { offset } = meter;
-  if (board.startsFromZero && (hasFallen || board.hasRestarted)) offset = meter.total;
+  if (board.startsFromZero && !meter.isRecalled && (hasFallen || board.hasRestarted)) offset = meter.total;
   else if (hasFallen) offset = meter.total - count;
   return { total: count + offset, offset };
 }

@@ -6,6 +6,7 @@ import { batteryPercent } from '../network/battery.ts';
 import type { NetworkNode, Role } from '../network/model.ts';
 import type { Identity } from './identity.ts';
 import { type KeyedEntity, SUPPLY_KEY } from './keys.ts';
+import type { MeasuredLinks } from './measured-links.ts';
 import type { Meter } from './meters.ts';
 
 export interface TimedValue {
@@ -45,6 +46,7 @@ export interface NodeState {
   recentEvents?: number[];
   /** The numbers left out before its present stream, until it has said whether it is the same board. */
   skippedRecords?: number;
+  links?: MeasuredLinks;
 }
 
 export interface NodeView {

@@ -54,8 +54,11 @@ export interface CommandListener {
   tryWrite(write: () => void): void;
 }
 
+/** Undefined for a command that could not be written down. */
+type Row = number | undefined;
+
 interface Parked {
-  row: number;
+  row: Row;
   stored: StoredCommand;
   done(result: CommandResult): void;
 }
@@ -70,6 +73,7 @@ export class PendingCommands {
   private inherited: [row: number, StoredCommand][] = [];
   /** In the order given. A node's later commands wait with its first. */
   private parked: Parked[] = [];
+  private readonly open = new Set<StoredCommand>();
 
   constructor(
     private readonly rows: CommandRows,
@@ -77,12 +81,26 @@ export class PendingCommands {
     private readonly listener: CommandListener,
   ) {}
 
-  /** `tagged` adds the tag to a command that release 0.1.0 stored without one. */
-  load(tagged: (node: number, command: NodeCommand) => NodeCommand): void {
-    this.inherited = this.rows
-      .entries()
-      .map(([row, stored]) => [row, { ...stored, command: tagged(stored.node, stored.command) }]);
+  get isIdle(): boolean {
+    return this.open.size === 0;
+  }
+
+  /**
+   * `tagged` adds the tag to a command that release 0.1.0 stored without one. A command whose age is not known
+   * is not repeated: it may be days old.
+   */
+  load(tagged: (node: number, command: NodeCommand) => NodeCommand, areAgesKnown: boolean): void {
+    this.inherited = this.rows.entries().map(([row, stored]) => {
+      const id = areAgesKnown && stored.givenAtMs <= this.nowMs() ? stored.id : 0;
+      return [row, { ...stored, id, command: tagged(stored.node, stored.command) }];
+    });
     for (const [, stored] of this.inherited) this.begin(stored);
+  }
+
+  /** Keeps the commands' ages when the date moves. */
+  onDateStep(stepMs: number): void {
+    for (const stored of this.open) stored.givenAtMs += stepMs;
+    for (const { view } of this.outputs.values()) view.atMs += stepMs;
   }
 
   /** Takes up an earlier gateway's commands once a coordinator answers, and until then only lets them expire. */
@@ -100,7 +118,8 @@ export class PendingCommands {
     const stored = { node, command, givenAtMs: this.nowMs(), lifetimeSeconds, id: 0 };
     // Throws for bad input, before anything is stored.
     orderFor(node, command, stored.givenAtMs, lifetimeSeconds);
-    const row = this.rows.add(stored);
+    let row: Row;
+    this.listener.tryWrite(() => (row = this.rows.add(stored)));
     this.begin(stored);
     this.send(row, stored, done);
   }
@@ -120,6 +139,7 @@ export class PendingCommands {
 
   private begin(stored: StoredCommand): void {
     const { node, command, givenAtMs } = stored;
+    this.open.add(stored);
     if (command.type === 'setOutput') {
       const view: CommandView = { status: 'pending', value: command.value, atMs: givenAtMs };
       this.outputs.set(`${node}/${command.tag}`, { stored, view });
@@ -127,7 +147,7 @@ export class PendingCommands {
     this.listener.onChange(stored);
   }
 
-  private send(row: number, stored: StoredCommand, onResult: Parked['done']): void {
+  private send(row: Row, stored: StoredCommand, onResult: Parked['done']): void {
     const done = (result: CommandResult): void => {
       onResult(result);
       this.end(row, stored, result);
@@ -148,12 +168,14 @@ export class PendingCommands {
       this.host.command(stored.node, routed, done, stored.lifetimeSeconds, {
         id: stored.id,
         ageMs,
-        onId: (id) => this.listener.tryWrite(() => this.rows.put(row, { ...stored, id })),
+        onId: (id) =>
+          row !== undefined && this.listener.tryWrite(() => this.rows.put(row, { ...stored, id })),
       });
   }
 
-  private end(row: number, stored: StoredCommand, result: CommandResult): void {
-    this.listener.tryWrite(() => this.rows.delete(row));
+  private end(row: Row, stored: StoredCommand, result: CommandResult): void {
+    this.open.delete(stored);
+    if (row !== undefined) this.listener.tryWrite(() => this.rows.delete(row));
     const output = [...this.outputs.values()].find((each) => each.stored === stored);
     if (output) {
       const ended = { value: output.view.value, atMs: this.nowMs() };

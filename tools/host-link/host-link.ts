@@ -77,6 +77,8 @@ export class RecordDeclined extends Error {}
  */
 export class HostLink extends EventEmitter<{
   message: [message: HostMessage, row?: StoredRow, place?: RecordArrival];
+  /** The coordinator has written a whole line, be it only an acknowledgement. */
+  line: [];
 }> {
   private readonly rowOf = createLedger(254);
   private readonly nodes = new Set<number>();
@@ -153,12 +155,18 @@ export class HostLink extends EventEmitter<{
     done({ status: 'notSent', relays: [] });
   }
 
+  /** Makes the coordinator write a line. To hear once more that it has the ledger changes nothing for it. */
+  prompt(): void {
+    if (this.isConnected && this.channel!.queue.length === 0) this.channel!.send([READY]);
+  }
+
   private receiveLine(line: ChannelLine): void {
     try {
       this.channel?.receive(line);
     } catch (error) {
       if (!(error instanceof RecordDeclined)) throw error;
     }
+    if (this.channel) this.emit('line');
   }
 
   private onCoordinatorStarted(): void {

@@ -4,11 +4,12 @@ import { encodeConsoleInput } from './console-input.ts';
 import { SAFE_LINE_BYTES } from './console.ts';
 import { HostLink, type StoredRow } from './host-link.ts';
 import { SerialConnection } from './serial-connection.ts';
+import { steadyNowMs } from './steady-clock.ts';
 
 /** Espruino 2v29 on an ESP32 gathers its input for up to 100 ms, so pieces that come sooner arrive as one. */
 const PIECE_GAP_MS = 120;
 
-/** A real coordinator: `host` over a serial port, on the wall clock. The link resumes by itself after an unplugging. */
+/** A real coordinator: `host` over a serial port, on the steady clock. The link resumes by itself after an unplugging. */
 export class SerialCoordinator {
   readonly connection: SerialConnection;
   readonly host: HostLink;
@@ -20,7 +21,7 @@ export class SerialCoordinator {
     this.connection = new SerialConnection(path);
     this.host = new HostLink(
       (line) => this.send(line),
-      createMockClock(() => Date.now() * 1000, this.timers.run),
+      createMockClock(() => steadyNowMs() * 1000, this.timers.run),
     );
   }
 

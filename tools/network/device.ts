@@ -5,7 +5,9 @@ import type { DriverOptions, Quantity } from '../../firmware/devices/manifest.ts
 export interface Device {
   type: DeviceTypeName;
   name: string;
-  /** Tells it from the node's other devices, whatever their order, and from any that has another name or type. */
+  /** What its board, its history and MQTT know it by. By default its name. */
+  id: string;
+  /** Tells it from the node's other devices, whatever their order, and from any that has another id or type. */
   tag: number;
   pin: number;
   quantities: Quantity[];

@@ -14,11 +14,11 @@ export type Layout = { tag: number; channel: number; site: number }[];
 /** A tag covers all that decides what a device's numbers mean on the air. The host's own conversions are left out. */
 export function assignTags(devices: Device[]): void {
   const taken = new Set<number>();
-  // In order of name, so that two that clash are told apart in the same way wherever they stand.
-  for (const device of devices.toSorted((a, b) => (fold(a.name) < fold(b.name) ? -1 : 1))) {
+  // In order of id, so that two that clash are told apart in the same way wherever they stand.
+  for (const device of devices.toSorted((a, b) => (fold(a.id) < fold(b.id) ? -1 : 1))) {
     const meaning = [
       device.type,
-      fold(device.name),
+      fold(device.id),
       device.quantities.map(({ name = '', scale }) => [fold(name), scale]),
     ];
     device.tag = crc32(JSON.stringify(meaning)) & TAG_MASK;

@@ -36,10 +36,11 @@ export const custom = {
   isPinOptional: true,
   keys,
   quantities: ({ values = [] }: Entry): Quantity[] =>
-    values.map(({ name, unit, decimals = 0, class: deviceClass }) => ({
+    values.map(({ name, unit, decimals = 0, class: deviceClass, stateClass }) => ({
       name,
       unit,
       deviceClass,
+      stateClass,
       decimals,
       scale: 10 ** decimals,
     })),

@@ -1,7 +1,6 @@
 // GATEWAY_FAULTS=50 runs the long form, and GATEWAY_SEED picks other faults.
-import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
+import { renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parse } from 'csv-parse/sync';
@@ -12,18 +11,19 @@ import { runPaced } from '../../../tools/sim/pacing.ts';
 import { createRandomStream } from '../../../tools/sim/random-stream.ts';
 import { Simulation } from '../../../tools/sim/simulation.ts';
 import { describeWithMosquitto, listenTo, startMosquitto } from '../../support/mosquitto.ts';
+import { hearthmesh, startUp } from '../../support/up.ts';
 import { describeOverCable, plugIn } from '../../support/virtual-console-cable.ts';
 import { scratchFolder } from '../network/helpers.ts';
 
 const FAULTS = Number(process.env.GATEWAY_FAULTS ?? 5);
-const CLI = ['--import', 'tsx', 'tools/cli/main.ts'];
+const DAY_MS = 86_400_000;
 const NETWORK = `
 name: home
 radio: { chip: nrf24l01 }
 nodes:
   - { id: 1, role: coordinator }
   - { id: 2, role: fixed, reportEvery: 2s }
-  - { id: 3, role: fixed, reportEvery: 2s }
+  - { id: 3, role: fixed, reportEvery: 2s, sensors: [{ type: pulse, name: meter }] }
 simulation:
   links: [{ between: [1, 2], delivery: 0.95 }, { between: [2, 3], delivery: 0.95 }]`;
 
@@ -47,14 +47,25 @@ function uartOf(simulation) {
   };
 }
 
-async function startUp(words) {
-  const child = spawn(process.execPath, [...CLI, 'up', ...words], { stdio: ['ignore', 'pipe', 'inherit'] });
-  const up = { child, log: '', gone: once(child, 'close') };
-  child.stdout.on('data', (text) => (up.log += text));
-  onTestFinished(() => void child.kill('SIGKILL'));
-  await vi.waitUntil(() => up.log.includes('Dashboard') || child.exitCode !== null, { timeout: 60_000 });
-  expect(child.exitCode).toBeNull();
-  return up;
+/** The members of `items` that `others` has no match for, each match being used once. */
+function unmatched(items, others) {
+  const left = [...others];
+  return items.filter((item) => !left.includes(item) || !left.splice(left.indexOf(item), 1));
+}
+
+/** By record id. */
+function suppliesIn(dataDir) {
+  const store = new Store(dataDir);
+  store.open('read');
+  try {
+    const sql =
+      "SELECT record, node, value, at_ms FROM readings JOIN series ON id = series WHERE key = 'supply'";
+    return store
+      .all(sql)
+      .map(({ record, node, value, at_ms: atMs }) => ({ record, atMs, text: `${node} ${value}` }));
+  } finally {
+    store.close();
+  }
 }
 
 async function survivesFaults() {
@@ -69,7 +80,20 @@ async function survivesFaults() {
   const uart = uartOf(simulation);
   let cable = await plugIn(uart, port);
   const words = [file, '--port', port, '--mqtt', broker.url, '--http-port', '0', '--log', 'json'];
-  let up = await startUp(words);
+  const [dataDir, clockFile, startMs] = [`${file}.data`, join(folder, 'clock'), Date.now()];
+  const setClockError = (ms) => {
+    writeFileSync(`${clockFile}~`, `${ms}`);
+    renameSync(`${clockFile}~`, clockFile);
+  };
+  setClockError(0);
+  const start = () => startUp(words, { env: { CLOCK_ERROR_FILE: clockFile } });
+  let up = await start();
+  /** What was stored between a backup and its restoring. */
+  const discarded = [];
+  const meterPin = simulation.network.nodes[2].devices[0].pin;
+  let isHigh = false;
+  const pulses = setInterval(() => simulation.board(3).gpio.drive(meterPin, (isHigh = !isHigh)), 150);
+  onTestFinished(() => clearInterval(pulses));
   const pacing = new AbortController();
   onTestFinished(() => pacing.abort());
   void runPaced(simulation, 1, pacing.signal);
@@ -82,7 +106,30 @@ async function survivesFaults() {
       if (random() < 0.5) await Promise.race([once(up.child.stdout, 'data'), sleep(3000)]);
       up.child.kill('SIGKILL');
       expect(await up.gone).toEqual([null, 'SIGKILL']);
-      up = await startUp(words);
+      up = await start();
+    },
+    async clock() {
+      const errorMs = [3 * 365 * DAY_MS, -2 * DAY_MS, -startMs][Math.floor(random() * 3)];
+      // In the long form, half last long enough to be followed, so that rows are misdated and corrected twice.
+      const isFollowed = FAULTS > 5 && random() < 0.5 && errorMs !== -startMs;
+      const steps = () => up.log.match(/"stepMs"/g)?.length ?? 0;
+      for (const ms of [errorMs, 0]) {
+        const before = steps();
+        setClockError(ms);
+        await (isFollowed ? vi.waitUntil(() => steps() > before, { timeout: 60_000 }) : sleep(2000));
+      }
+    },
+    async restore() {
+      const backup = join(folder, 'backup');
+      expect(hearthmesh('backup', file, backup).status).toBe(0);
+      await sleep(3000 + 3000 * random());
+      up.child.kill('SIGTERM');
+      await up.gone;
+      const restored = new Set(suppliesIn(join(backup, 'home.yaml.data')).map(({ record }) => record));
+      discarded.push(...suppliesIn(dataDir).filter(({ record }) => !restored.has(record)));
+      rmSync(dataDir, { recursive: true });
+      renameSync(join(backup, 'home.yaml.data'), dataDir);
+      up = await start();
     },
     async broker() {
       await broker.stop();
@@ -107,36 +154,34 @@ async function survivesFaults() {
     await sleep((FAULTS > 5 ? 5000 : 1500) * random());
   }
 
-  const store = new Store(`${file}.data`);
-  store.open('read');
-  onTestFinished(() => store.close());
-  const rowsOf = (csv) =>
-    parse(csv, { columns: true })
-      .map((row) => `${row.node_id} ${row.value}`)
-      .sort();
-  // Between two readings, once the backlog is through, the two are the same.
+  const textsOf = (rows) => rows.map(({ text }) => text);
+  // Between two readings, once the backlog is through, none is missing.
   await vi.waitFor(
     () => {
-      expect(rowsOf([...store.readings.csvRows({ key: 'supply' })].join(''))).toEqual(taken.toSorted());
+      expect(unmatched(taken, textsOf([...suppliesIn(dataDir), ...discarded]))).toEqual([]);
       pacing.abort();
     },
     { timeout: 120_000, interval: 200 },
   );
+  const stored = suppliesIn(dataDir);
+  expect(unmatched(textsOf(stored), taken)).toEqual([]);
+  expect(stored.filter(({ atMs }) => atMs < startMs - 10_000 || atMs > Date.now())).toEqual([]);
   const published = () =>
     heard.messages
       .filter(({ topic }) => topic.endsWith('/reading'))
-      .map(({ topic, text }) => ({ node: /node-(\d)/.exec(topic)[1], ...JSON.parse(text) }));
-  await vi.waitFor(
-    () => {
-      const distinct = new Map(published().map(({ id, node, values }) => [id, `${node} ${values.supply}`]));
-      expect([...distinct.values()].sort()).toEqual(taken.toSorted());
-    },
-    { timeout: 30_000 },
-  );
-  const exported = spawnSync(process.execPath, [...CLI, 'export', file, '--key', 'supply'], {
-    encoding: 'utf8',
-  });
-  expect(rowsOf(exported.stdout)).toEqual(taken.toSorted());
+      .map(({ topic, text }) => ({ node: /node-(\d)/.exec(topic)[1], ...JSON.parse(text) }))
+      .filter(({ values }) => 'supply' in values)
+      .map(({ id, node, values }) => `${id}: ${node} ${values.supply}`);
+  const withId = ({ record, text }) => `${record}: ${text}`;
+  await vi.waitFor(() => expect(unmatched(stored.map(withId), published())).toEqual([]), { timeout: 30_000 });
+  const known = [...stored, ...discarded];
+  expect(new Set(known.map(({ record }) => record)).size).toBe(known.length);
+  expect(unmatched([...new Set(published())], known.map(withId))).toEqual([]);
+  const totals = heard.json('hearthmesh/home/node-3').flatMap(({ meter }) => meter ?? []);
+  expect(totals).toEqual(totals.toSorted((a, b) => a - b));
+  expect(totals.at(-1)).toBeGreaterThan(10);
+  const exported = parse(hearthmesh('export', file, '--key', 'supply').stdout, { columns: true });
+  expect(exported.map((row) => `${row.node_id} ${row.value}`).sort()).toEqual(textsOf(stored).sort());
   expect(heard.texts('hearthmesh/home/bridge/state')).toContain('offline');
 
   up.child.kill('SIGTERM');
@@ -145,7 +190,7 @@ async function survivesFaults() {
   const tally = names.map((name) => `${done.filter((each) => each === name).length} ${name}`).join(', ');
   if (FAULTS > 5)
     console.log(
-      `${tally}: ${taken.length} readings (${new Set(taken).size} distinct), published ${published().length} times`,
+      `${tally}: ${taken.length} readings (${new Set(taken).size} distinct), ${stored.length} stored and ${discarded.length} discarded with a folder, published ${published().length} times`,
     );
 }
 
@@ -154,7 +199,7 @@ describeOverCable('a gateway on a serial port', () =>
     test(
       `stores each reading once, and publishes it, through ${FAULTS} faults`,
       survivesFaults,
-      200_000 + FAULTS * 15_000,
+      200_000 + FAULTS * 30_000,
     ),
   ),
 );

@@ -1,17 +1,15 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { parse } from 'csv-parse/sync';
 import { afterEach, expect, test, vi } from 'vitest';
 import { COMMAND_TAKEN, FROM_NODE, SEND_COMMAND } from '../../../firmware/host-bodies.ts';
 import { RESULT } from '../../../protocols/delivery/messages.ts';
 import { keyedEntities } from '../../../tools/gateway/keys.ts';
 import { MINUTE, HOUR } from '../../support/mesh.ts';
 import { refusal, scratchFolder } from '../network/helpers.ts';
-import { AWKWARD_NAMES, HALL, networkOf, startGateway } from './rig.ts';
+import { AWKWARD_NAMES, HALL, networkOf, rowsOf, startGateway } from './rig.ts';
 
 afterEach(() => vi.useRealTimers());
 
-const rowsOf = (gateway, filter) => parse([...gateway.csvRows(filter)].join(''), { columns: true });
 const supplies = (gateway) => rowsOf(gateway, { key: 'supply' }).map(({ value }) => +value);
 const commandsIn = (bodies) => bodies.filter(([kind]) => kind === SEND_COMMAND);
 
@@ -111,13 +109,15 @@ test('a silent node goes offline, counting the time when the gateway was off onl
   vi.advanceTimersByTime(24 * HOUR);
   const { gateway } = startGateway(network, first.dataDir);
   const availableAfter = (ms) => {
-    vi.setSystemTime(Date.now() + ms);
-    vi.advanceTimersByTime(1000);
-    return gateway.nodes().map(({ available }) => available);
+    vi.advanceTimersByTime(ms);
+    return gateway
+      .nodes()
+      .slice(1)
+      .map(({ available }) => available);
   };
-  expect(availableAfter(29 * MINUTE)).toEqual([true, true, true]);
-  expect(availableAfter(3 * MINUTE)).toEqual([true, false, true]);
-  expect(availableAfter(30 * MINUTE)).toEqual([true, false, false]);
+  expect(availableAfter(29 * MINUTE)).toEqual([true, true]);
+  expect(availableAfter(3 * MINUTE)).toEqual([false, true]);
+  expect(availableAfter(30 * MINUTE)).toEqual([false, false]);
 });
 
 test('buckets the history without failed readings, and deletes what is too old', () => {
@@ -135,7 +135,7 @@ test('buckets the history without failed readings, and deletes what is too old',
     { atMs: nowMs, min: 2, mean: 2, max: 2 },
   ]);
   expect(refusal(() => gateway.history(2, 'supply', 0, NaN, 4))).toContain('needs a start');
-  vi.advanceTimersByTime(5000);
+  vi.advanceTimersByTime(11 * MINUTE);
   expect(rowsOf(gateway)).toHaveLength(3);
 });
 
@@ -164,12 +164,31 @@ test('keys are unique, safe and the same in any order', () => {
   const names = ['温', '室', 'a/b', 'a+b', 'supply', 'Soil moisture'];
   const keysOf = (ordered) => {
     const [, node] = networkOf([{ id: 2, role: 'fixed', sensors: [{ type: 'adc' }] }]).nodes;
-    return keyedEntities({ ...node, devices: ordered.map((name) => ({ ...node.devices[0], name })) }).map(
-      ({ key }) => key,
-    );
+    return keyedEntities({
+      ...node,
+      devices: ordered.map((name) => ({ ...node.devices[0], name, id: name })),
+    }).map(({ key }) => key);
   };
   const keys = keysOf(names);
   expect(new Set([...keys, 'supply']).size).toBe(names.length + 1);
   expect(keys.join('')).toMatch(/^[a-z0-9_]+soil_moisture$/);
   expect(keysOf(names.toReversed())).toEqual(keys.toReversed());
+});
+
+test('a device that keeps its id is renamed without flashing, and keeps its history', () => {
+  const { gateway, identify, record } = startGateway();
+  identify(2);
+  record(2, 0, [3300, 0, 1]);
+  gateway.reload(networkOf([{ ...HALL, outputs: [{ type: 'relay', name: 'Porch lamp', id: 'light' }] }]));
+  record(2, 1, [3300, 0, 0]);
+  expect(gateway.node(2)).toMatchObject({ needsFlashing: null, values: { light: { value: 0 } } });
+  expect(rowsOf(gateway, { key: 'light' }).map(({ entity, value }) => [entity, value])).toEqual([
+    ['Porch lamp', '1'],
+    ['Porch lamp', '0'],
+  ]);
+  const twins = [
+    { type: 'relay', name: 'lamp', id: 'light' },
+    { type: 'relay', name: 'light' },
+  ];
+  expect(refusal(() => networkOf([{ ...HALL, outputs: twins }]))).toContain('another "id"');
 });

@@ -1,13 +1,17 @@
-import { onTestFinished } from 'vitest';
+import { parse } from 'csv-parse/sync';
+import { onTestFinished, vi } from 'vitest';
 import { FROM_NODE } from '../../../firmware/host-bodies.ts';
 import { decodeLine, encodeLine } from '../../../firmware/serial-line.ts';
 import { encodeIdentity } from '../../../protocols/delivery/note.ts';
-import { encodeRecord, NOTE_PART } from '../../../protocols/delivery/record.ts';
+import { encodeRecord, markedPart, NOTE_PART } from '../../../protocols/delivery/record.ts';
 import { nodeSettings } from '../../../tools/build/settings-files.ts';
 import { checksum } from '../../../tools/checksum.ts';
 import { Gateway } from '../../../tools/gateway/gateway.ts';
+import { startBridge } from '../../../tools/gateway/mqtt/bridge.ts';
 import { HostLink } from '../../../tools/host-link/host-link.ts';
+import { steadyNowMs } from '../../../tools/host-link/steady-clock.ts';
 import { parseNetwork } from '../../../tools/network/load.ts';
+import { startMesh } from '../../support/mesh.ts';
 import { scratchFolder } from '../network/helpers.ts';
 
 export const HALL = {
@@ -35,16 +39,21 @@ export const AWKWARD_NAMES = [
 export const networkOf = (nodes, name = 'home') =>
   parseNetwork(JSON.stringify({ name, nodes: [{ id: 1, role: 'coordinator' }, ...nodes] }));
 
-/** A gateway whose coordinator is the test, at the other end of the serial protocol. */
-export function startGateway(network = networkOf([HALL]), dataDir = scratchFolder(), options = {}) {
+/** A gateway whose coordinator is the test, at the other end of the serial protocol. `newBoards` have identified themselves to an earlier one. */
+export function startGateway(
+  network = networkOf([HALL]),
+  dataDir = scratchFolder(),
+  { newBoards, ...options } = {},
+) {
   const written = [];
-  const clock = { now: () => Date.now(), after: () => 0, cancel() {} };
+  const clock = { now: steadyNowMs, after: () => 0, cancel() {} };
   const host = new HostLink((text) => written.push(decodeLine(checksum, text)), clock);
   const gateway = new Gateway({ network, host, dataDir, ...options });
   gateway.start();
   onTestFinished(() => gateway.stop());
   host.start(gateway.ledgerRows());
   let sequence = 0;
+  const identified = new Set(newBoards);
   const receive = (...rest) => host.receive(`${encodeLine(checksum, [1, written[0][0], 0, ...rest])}\n`);
   const rig = {
     gateway,
@@ -61,7 +70,7 @@ export function startGateway(network = networkOf([HALL]), dataDir = scratchFolde
         node,
         -ageMs,
         lost,
-        part,
+        identified.has(node) ? markedPart(part) : part,
         1,
         number >> 8,
         number & 255,
@@ -77,6 +86,7 @@ export function startGateway(network = networkOf([HALL]), dataDir = scratchFolde
         [],
       ),
     ) {
+      identified.add(node);
       return rig.send([
         FROM_NODE,
         node,
@@ -99,3 +109,29 @@ export function startGateway(network = networkOf([HALL]), dataDir = scratchFolde
   receive(0);
   return rig;
 }
+
+/** A gateway of simulated boards. `options` are those of `startMesh`. */
+export async function startMeshGateway(options, dataDir = scratchFolder()) {
+  const mesh = await startMesh(options);
+  const { network, simulation } = mesh;
+  const gateway = new Gateway({
+    network,
+    host: simulation.host,
+    dataDir,
+    virtualNowMs: () => simulation.nowMs,
+  });
+  gateway.start();
+  onTestFinished(() => gateway.stop());
+  return { mesh, gateway, dataDir };
+}
+
+export function bridgeTo(gateway, broker, options) {
+  const warnings = [];
+  const log = { info() {}, news() {}, warn: (text) => warnings.push(text) };
+  const bridge = startBridge(gateway, broker, log, options);
+  onTestFinished(() => bridge.stop());
+  return { warnings, stop: () => bridge.stop() };
+}
+
+export const rowsOf = (gateway, filter) => parse([...gateway.csvRows(filter)].join(''), { columns: true });
+export const eventually = (check) => vi.waitFor(check, { timeout: 40_000, interval: 10 });

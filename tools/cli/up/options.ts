@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { LOG_FORMATS } from '../../gateway/log.ts';
+import { LOG_FORMATS, LOG_LEVELS } from '../../gateway/log.ts';
 import { DURATION_FORM, readDuration } from '../../network/text/duration.ts';
 import { PORT_OPTION } from '../board-port.ts';
 import { BOARDS_OPTION } from '../run-options.ts';
@@ -28,6 +28,7 @@ export interface UpOptions extends DashboardFlags {
   mqttKey?: string;
   discoveryPrefix?: string;
   log: (typeof LOG_FORMATS)[number];
+  logLevel: (typeof LOG_LEVELS)[number];
 }
 
 function speedArgument(text: string): number {
@@ -71,5 +72,10 @@ export function addUpOptions(command: Command): Command {
     .option('--discovery-prefix <topic>', "Home Assistant's (default: homeassistant)", prefixArgument)
     .addOption(
       new Option('--log <format>', 'json writes an object a line').choices(LOG_FORMATS).default('text'),
+    )
+    .addOption(
+      new Option('--log-level <level>', 'notice leaves out readings, and warn all but warnings')
+        .choices(LOG_LEVELS)
+        .default('info'),
     );
 }

@@ -8,6 +8,8 @@ export interface Run {
   networkPath: string;
   options: UpOptions;
   signal: AbortSignal;
+  /** Ends the run, as if `error` had been thrown. */
+  fail(error: unknown): void;
   /** Steps run in reverse order when the run ends, for whatever reason. */
   atEnd(step: () => unknown): void;
 }

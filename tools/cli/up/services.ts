@@ -4,11 +4,13 @@ import { createSecureContext } from 'node:tls';
 import type { Gateway } from '../../gateway/gateway.ts';
 import { startBridge } from '../../gateway/mqtt/bridge.ts';
 import { type BrokerSettings, parseBrokerUrl } from '../../gateway/mqtt/connection.ts';
+import type { Network } from '../../network/model.ts';
 import type { Simulation } from '../../sim/simulation.ts';
 import { UserError } from '../../user-error.ts';
 import { serveDashboard } from './dashboard.ts';
 import { DEFAULT_MQTT_PORT } from './options.ts';
 import { defaultPort } from './ports.ts';
+import { reloadOnChange } from './reload.ts';
 import type { LoggedRun } from './run.ts';
 
 async function findBroker(run: LoggedRun): Promise<BrokerSettings> {
@@ -38,13 +40,27 @@ async function findBroker(run: LoggedRun): Promise<BrokerSettings> {
   return { url: broker.url };
 }
 
+/** What the boards' owner has to do with them. */
+export interface Boards {
+  simulation?: Simulation;
+  /** Called before the gateway takes a changed network file. A UserError refuses it. */
+  onReload?: (network: Network) => Promise<void>;
+}
+
 export async function startServices(
   run: LoggedRun,
   gateway: Gateway,
-  simulation?: Simulation,
+  { simulation, onReload }: Boards,
 ): Promise<void> {
-  const { options, log } = run;
-  const bridge = startBridge(gateway, await findBroker(run), log, options.discoveryPrefix);
+  const bridge = startBridge(gateway, await findBroker(run), run.log, {
+    discoveryPrefix: run.options.discoveryPrefix,
+    onConflict: (error) => run.fail(error),
+  });
   run.atEnd(() => bridge.stop());
-  await serveDashboard(run, gateway, simulation);
+  const restartDashboard = await serveDashboard(run, gateway, simulation);
+  reloadOnChange(run, async (network) => {
+    await onReload?.(network);
+    gateway.reload(network);
+    await restartDashboard();
+  });
 }

@@ -9,7 +9,7 @@ import type { Run } from './run.ts';
 export function obeyTyping(run: Run, gateway: Gateway, actOnBoard: (action: Action) => void): void {
   async function obey(line: string): Promise<void> {
     try {
-      const request = parseTypedCommand(line, run.network);
+      const request = parseTypedCommand(line, gateway.network);
       if (typeof request === 'string') console.error(request);
       else if (request?.kind === 'command') await gateway.command(request.node, request.command);
       else if (request) actOnBoard(request);

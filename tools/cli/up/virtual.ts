@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Gateway } from '../../gateway/gateway.ts';
 import { logGateway } from '../../gateway/log-listener.ts';
-import { createLog } from '../../gateway/log.ts';
+import { atLevel, createLog } from '../../gateway/log.ts';
 import { describeResult } from '../../host-link/describe.ts';
 import { isActiveLow } from '../../network/device.ts';
 import { listDevices } from '../../network/find-device.ts';
@@ -38,7 +38,8 @@ function throwawayFolder(run: Run): string {
 export async function upVirtual(run: Run): Promise<void> {
   const { network, options } = run;
   const { speed = 1 } = options;
-  const log = await createLog(options.log, (text) => console.log(`${clockText(simulation.nowMs)}  ${text}`));
+  const printNews = (text: string): void => console.log(`${clockText(simulation.nowMs)}  ${text}`);
+  const log = atLevel(await createLog(options.log, printNews), options.logLevel);
   log.info(`Building the firmware for ${network.name}...`);
   const boards = boardsFrom(options.boards, network, run.networkPath);
   const simulation = await Simulation.create(network, { engine: 'bundle', boards });
@@ -52,7 +53,7 @@ export async function upVirtual(run: Run): Promise<void> {
   });
   gateway.start();
   run.atEnd(() => gateway.stop());
-  await startServices({ ...run, log }, gateway, simulation);
+  await startServices({ ...run, log }, gateway, { simulation });
   log.info(`${network.nodes.length} virtual boards, at ${speed} times real speed.`);
   logGateway(gateway, log);
   // The network file's own events go past the gateway.

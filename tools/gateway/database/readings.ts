@@ -110,17 +110,30 @@ export class Readings {
     }
   }
 
-  /** Deletes a batch of old readings. Successive calls go round all the series. */
-  pruneStep(beforeMs: number): void {
+  /** Moves the readings of the records after `afterRecord`, which all lie between the two dates. */
+  redate(afterRecord: number, fromMs: number, toMs: number, stepMs: number): void {
+    this.database.run(
+      `UPDATE readings SET at_ms = at_ms + ?
+       WHERE series IN (SELECT id FROM series) AND at_ms BETWEEN ? AND ? AND record > ?`,
+      stepMs,
+      fromMs,
+      toMs,
+      afterRecord,
+    );
+  }
+
+  /** Deletes a batch of the readings between two dates. Successive calls go round all the series. */
+  pruneStep(fromMs: number, beforeMs: number): void {
     const next = this.database.get<{ id: number }>(
       'SELECT id FROM series WHERE id > ? ORDER BY id LIMIT 1',
       this.prunedSeries,
     );
     this.prunedSeries = next?.id ?? 0;
     this.database.run(
-      `DELETE FROM readings WHERE series = ?1 AND at_ms <= (SELECT max(at_ms) FROM
-         (SELECT at_ms FROM readings WHERE series = ?1 AND at_ms < ?2 ORDER BY at_ms LIMIT ${BATCH_ROWS}))`,
+      `DELETE FROM readings WHERE series = ?1 AND at_ms BETWEEN ?2 AND (SELECT max(at_ms) FROM
+         (SELECT at_ms FROM readings WHERE series = ?1 AND at_ms >= ?2 AND at_ms < ?3 ORDER BY at_ms LIMIT ${BATCH_ROWS}))`,
       this.prunedSeries,
+      fromMs,
       beforeMs,
     );
   }

@@ -14,6 +14,8 @@ export function publishAvailability(gateway: Gateway, connection: BrokerConnecti
   }
 
   gateway.on('node', publish);
+  // A node's topic may have changed with its name.
+  gateway.on('network', () => published.clear());
   connection.on('connect', () => {
     published.clear();
     for (const { id } of gateway.network.nodes) publish(id);

@@ -1,10 +1,13 @@
 import { randomBytes } from 'node:crypto';
+import type { UserError } from '../../user-error.ts';
 import type { Gateway } from '../gateway.ts';
 import type { Log } from '../log.ts';
 import { publishAvailability } from './availability-publisher.ts';
+import { listenForCommands } from './command-listener.ts';
 import { BrokerConnection, type BrokerSettings } from './connection.ts';
 import { announceToHomeAssistant } from './home-assistant.ts';
-import { listenForSets } from './set-listener.ts';
+import { Predecessor } from './predecessor.ts';
+import { publishReadings } from './reading-publisher.ts';
 import { StatePublisher } from './state-publisher.ts';
 import { bridgeTopic } from './topics.ts';
 
@@ -17,20 +20,29 @@ function clientIdOf(gateway: Gateway): string {
   return clientId;
 }
 
+export interface BridgeOptions {
+  discoveryPrefix?: string;
+  /** The bridge of a virtual gateway has stopped, as another gateway has the network's name. */
+  onConflict?: (error: UserError) => void;
+}
+
 /** Joins a running gateway to a broker, which need not be up yet. Stop it before the gateway. */
 export function startBridge(
   gateway: Gateway,
   broker: BrokerSettings,
   log: Log,
-  discoveryPrefix: string = 'homeassistant',
+  { discoveryPrefix = 'homeassistant', onConflict = ({ message }) => log.warn(message) }: BridgeOptions = {},
 ): { stop(): Promise<void> } {
   const connection = new BrokerConnection(broker, bridgeTopic(gateway.network), log);
   connection.on('connect', () => gateway.setConnected('broker', true));
   connection.on('close', () => gateway.setConnected('broker', false));
-  listenForSets(gateway, connection, log);
+  connection.on('refusal', (message) => gateway.setBrokerError(message));
+  const predecessor = new Predecessor(gateway, connection, onConflict);
+  listenForCommands(gateway, connection, log);
   announceToHomeAssistant(gateway, connection, discoveryPrefix);
   publishAvailability(gateway, connection);
-  new StatePublisher(gateway, connection).start();
-  connection.start(clientIdOf(gateway));
+  new StatePublisher(gateway, connection, (node, key) => predecessor.isTotalInDoubt(node, key)).start();
+  publishReadings(gateway, connection);
+  connection.start(clientIdOf(gateway), () => predecessor.read());
   return connection;
 }

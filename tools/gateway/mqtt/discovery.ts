@@ -1,13 +1,12 @@
 // Home Assistant's MQTT discovery payloads.
+import { LONGEST_INTERVAL_SECONDS } from '../../../firmware/commands/manifest.ts';
+import { presentationOf } from '../../network/home-assistant-classes.ts';
 import type { Network, NetworkNode } from '../../network/model.ts';
 import { digestedSlug, type KeyedEntity, keyedEntities, SUPPLY_KEY } from '../keys.ts';
 import { bridgeTopic, nodeTopic } from './topics.ts';
 
 type Config = Record<string, unknown>;
 type Component = [platform: string, key: string, config: Config];
-
-/** Classes whose sensors Home Assistant takes only as totals. */
-const TOTAL_CLASSES = ['energy', 'gas', 'water', 'volume'];
 
 const field = (key: string): string => `value_json['${key}']`;
 const readFrom = (topic: string, key: string): Config => ({
@@ -30,18 +29,15 @@ function describeLight(topic: string, key: string): Config {
 }
 
 function describeEntity(topic: string, entity: KeyedEntity): Component {
-  const { key, name, kind, deviceClass } = entity;
+  const { key, name, kind } = entity;
+  const { deviceClass, stateClass } = presentationOf(entity);
   switch (kind) {
     case 'switch':
       return ['switch', key, { name, ...readFrom(topic, key), command_topic: `${topic}/set/${key}` }];
     case 'light':
       return ['light', key, { name, ...describeLight(topic, key) }];
     case 'binary':
-      return [
-        'binary_sensor',
-        key,
-        { name, ...readFrom(topic, key), device_class: deviceClass ?? 'opening' },
-      ];
+      return ['binary_sensor', key, { name, ...readFrom(topic, key), device_class: deviceClass }];
     case 'button':
       return [
         'event',
@@ -49,13 +45,12 @@ function describeEntity(topic: string, entity: KeyedEntity): Component {
         { name, state_topic: `${topic}/event/${key}`, device_class: 'button', event_types: ['press'] },
       ];
   }
-  const isTotal = kind === 'counter' || TOTAL_CLASSES.includes(deviceClass ?? '');
   const config = {
     name,
     ...readFrom(topic, key),
     device_class: deviceClass,
     unit_of_measurement: entity.unit,
-    state_class: isTotal ? 'total_increasing' : 'measurement',
+    state_class: stateClass,
     suggested_display_precision: entity.decimals,
   };
   return ['sensor', key, config];
@@ -88,6 +83,30 @@ function describeDiagnostics(topic: string, { role }: NetworkNode, hasBindings: 
   ]);
 }
 
+function describeControls(topic: string, { role, reportEveryMs }: NetworkNode): Component[] {
+  if (role === 'coordinator') return [];
+  const control = (name: string, command: string): Config => ({
+    name,
+    command_topic: `${topic}/command/${command}`,
+    entity_category: 'config',
+  });
+  const interval = {
+    ...control('Report interval', 'interval'),
+    ...readFrom(topic, 'report_interval'),
+    // It refuses a state outside these, and the file may give one that no command can.
+    min: Math.min(1, reportEveryMs / 1000),
+    max: Math.max(LONGEST_INTERVAL_SECONDS, reportEveryMs / 1000),
+    mode: 'box',
+    device_class: 'duration',
+    unit_of_measurement: 's',
+  };
+  return [
+    ['button', 'reboot', { ...control('Reboot', 'reboot'), device_class: 'restart' }],
+    ['button', 'read_now', { ...control('Read now', 'read'), icon: 'mdi:refresh' }],
+    ['number', 'report_interval', interval],
+  ];
+}
+
 /** By topic. Ids follow a node's id, so a node that is renamed keeps its entities. */
 export function discoveryMessages(network: Network, prefix: string): Map<string, Config> {
   const deviceId = (id: number): string => `hearthmesh_${digestedSlug(network.name)}_${id}`;
@@ -110,10 +129,11 @@ export function discoveryMessages(network: Network, prefix: string): Map<string,
     };
     const entities = keyedEntities(node).map((entity) => describeEntity(topic, entity));
     const hasBindings = network.bindings.some(({ from }) => from.node === node.id);
-    const diagnostics = describeDiagnostics(topic, node, hasBindings).filter(
-      ([, key]) => !entities.some(([, taken]) => taken === key),
-    );
-    for (const [platform, key, config] of [...entities, ...diagnostics]) {
+    const builtIn = [
+      ...describeDiagnostics(topic, node, hasBindings),
+      ...describeControls(topic, node),
+    ].filter(([, key]) => !entities.some(([, taken]) => taken === key));
+    for (const [platform, key, config] of [...entities, ...builtIn]) {
       const id = deviceId(node.id);
       messages.set(`${prefix}/${platform}/${id}/${key}/config`, {
         ...config,

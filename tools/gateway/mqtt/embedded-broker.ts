@@ -2,6 +2,10 @@ import { once } from 'node:events';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
 import { Aedes } from 'aedes';
 import { UserError } from '../../user-error.ts';
+import { packetLimit } from './packet-limit.ts';
+
+/** A client that sends more in one message is cut off. */
+const MOST_PACKET_BYTES = 256 * 1024;
 
 /** On loopback only, as it asks for no password. Port 0 takes any that is free. */
 export async function startEmbeddedBroker(port: number): Promise<{ url: string; stop(): Promise<void> }> {
@@ -10,6 +14,8 @@ export async function startEmbeddedBroker(port: number): Promise<{ url: string; 
   const server = createServer({ noDelay: true }, (socket) => {
     sockets.add(socket.once('close', () => sockets.delete(socket)));
     broker.handle(socket);
+    const isWithinLimit = packetLimit(MOST_PACKET_BYTES);
+    socket.on('data', (chunk) => isWithinLimit(chunk) || socket.destroy());
   });
 
   async function stop(): Promise<void> {

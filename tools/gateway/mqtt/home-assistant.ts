@@ -11,20 +11,25 @@ export function announceToHomeAssistant(
   connection: BrokerConnection,
   prefix: string,
 ): void {
-  const { network, store } = gateway;
+  const { store } = gateway;
   const birthTopic = `${prefix}/status`;
-  const messages = discoveryMessages(network, prefix);
-  const nodeTopics = network.nodes.map(({ id }) => nodeTopic(network, id));
-  const current = new Set([
-    ...messages.keys(),
-    ...nodeTopics.flatMap((topic) => [topic, `${topic}/availability`]),
-  ]);
 
   function announce(): void {
-    for (const [topic, config] of messages) void connection.publish(topic, config, true);
+    for (const [topic, config] of discoveryMessages(gateway.network, prefix))
+      void connection.publish(topic, config, true);
+  }
+
+  function currentTopics(): Set<string> {
+    const { network } = gateway;
+    const nodeTopics = network.nodes.map(({ id }) => nodeTopic(network, id));
+    return new Set([
+      ...discoveryMessages(network, prefix).keys(),
+      ...nodeTopics.flatMap((topic) => [topic, `${topic}/availability`]),
+    ]);
   }
 
   async function clearStale(): Promise<void> {
+    const [current, { network }] = [currentTopics(), gateway];
     const remember = (topics: string[]): boolean =>
       gateway.tryWrite(() => store.settings.put(RETAINED_SETTING, topics));
     const stale = ((store.settings.get(RETAINED_SETTING) ?? []) as string[]).filter(
@@ -33,11 +38,15 @@ export function announceToHomeAssistant(
     // A topic is forgotten only once the broker has cleared it.
     remember([...stale, ...current]);
     const cleared = await Promise.all(stale.map((topic) => connection.publish(topic, '', true)));
-    if (stale.length > 0 && !cleared.includes(false)) remember([...current]);
+    if (stale.length > 0 && !cleared.includes(false) && network === gateway.network) remember([...current]);
   }
 
   connection.on('connect', () => {
     connection.subscribe(birthTopic);
+    void clearStale();
+    announce();
+  });
+  gateway.on('network', () => {
     void clearStale();
     announce();
   });

@@ -1,7 +1,9 @@
-import type { OutboxEntry } from '../database/store.ts';
+import { z } from 'zod';
+import type { OutboxEntry } from '../database/outbox.ts';
 import type { KeyedEntity, NodeView } from '../gateway.ts';
 import type { Value } from '../../host-link/host-messages.ts';
 import { SUPPLY_KEY } from '../keys.ts';
+import type { PublishedState } from '../recall.ts';
 
 const PAYLOAD_VERSION = 1;
 
@@ -19,10 +21,11 @@ function shown(entity: KeyedEntity | undefined, value: Value): Value | string {
 export function statePayload(view: NodeView, entities: KeyedEntity[]): object {
   const values = new Map(Object.entries(view.values));
   return versioned({
-    // Ahead of the entities, as a device may have had such a name first. Release 0.1.0 stored views without them.
+    // Ahead of the entities, as a device may have had such a name first.
     needs_flashing: view.needsFlashing ? 'ON' : 'OFF',
     needs_mains: view.needsMains ? 'ON' : 'OFF',
-    failed_bindings: (view as Partial<NodeView>).failedBindings ?? 0,
+    failed_bindings: view.failedBindings,
+    report_interval: view.reportEveryMs / 1000,
     ...Object.fromEntries(
       entities.map((each) => [each.key, shown(each, values.get(each.key)?.value ?? null)]),
     ),
@@ -33,6 +36,39 @@ export function statePayload(view: NodeView, entities: KeyedEntity[]): object {
     lost_records: view.lostRecords,
     last_seen: view.lastSeenMs === null ? null : timeText(view.lastSeenMs),
   });
+}
+
+const publishedState = z.looseObject({
+  _v: z.literal(PAYLOAD_VERSION),
+  last_seen: z.iso.datetime(),
+  lost_records: z.int().min(0),
+  failed_bindings: z.int().min(0).catch(0),
+  report_interval: z.number().positive().optional().catch(undefined),
+});
+
+/** Undefined unless it is what `statePayload` makes of a node that has been heard. */
+export function parseStatePayload(
+  text: string | undefined,
+  entities: KeyedEntity[],
+): PublishedState | undefined {
+  let state: z.output<typeof publishedState>;
+  try {
+    state = publishedState.parse(JSON.parse(text ?? ''));
+  } catch {
+    return undefined;
+  }
+  const valueOf = (shownValue: unknown): Value =>
+    typeof shownValue === 'number' ? shownValue : shownValue === 'ON' ? 1 : shownValue === 'OFF' ? 0 : null;
+  const isOwn = (key: string): boolean => !entities.some((entity) => entity.key === key);
+  return {
+    lastSeenMs: Date.parse(state.last_seen),
+    values: Object.fromEntries(entities.map(({ key }) => [key, valueOf(state[key])])),
+    lostRecords: state.lost_records,
+    failedBindings: isOwn('failed_bindings') ? state.failed_bindings : 0,
+    reportEveryMs: isOwn('report_interval')
+      ? state.report_interval && state.report_interval * 1000
+      : undefined,
+  };
 }
 
 export function readingPayload(id: number, { atMs, values }: OutboxEntry, entities: KeyedEntity[]): object {

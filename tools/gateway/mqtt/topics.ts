@@ -16,6 +16,9 @@ export const networkTopic = (network: Network): string => `hearthmesh/${topicLev
 /** No node has a `state` below its topic, so one may be named `bridge`. */
 export const bridgeTopic = (network: Network): string => `${networkTopic(network)}/bridge/state`;
 
+/** Says whether the gateway's boards are `real` or `virtual`. */
+export const boardsTopic = (network: Network): string => `${networkTopic(network)}/bridge/boards`;
+
 /** A node that the network file does not list goes by its id, which no other can have as a name. */
 export function nodeTopic(network: Network, id: number): string {
   const name = network.nodes.find((node) => node.id === id)?.name ?? `${id}`;

@@ -50,7 +50,7 @@ const customBoard = section({
     reset: line('Reset of a LoRa chip.'),
     busy: line('BUSY, on a chip that has it.'),
     ce: line('CE of an nRF24L01+.'),
-    antenna: line("The supply of an SX1262 module's antenna switch, if it needs one."),
+    antenna: line("The supply of the radio module's antenna switch, if it needs one."),
     battery: line('The middle of the battery divider.'),
   })
     .prefault({})

@@ -9,6 +9,11 @@ import { expected, label, mergeKeys, namesOf, partName, pin, section } from '../
 
 const common = {
   name: label.optional().describe('Unique within the node. The default is the type, numbered if need be.'),
+  id: label
+    .optional()
+    .describe(
+      'Its first name, if you rename it. It then keeps its entity and history, and needs no flashing.',
+    ),
   pin: pin.optional().describe("The default is the board's first free pin that suits the type."),
 };
 

@@ -75,7 +75,7 @@ function checkKeys({ entry, path }: Listed, report: Report): void {
   const { type } = entry;
   const refuse = (key: string, message: string): void => report([...path, key], message);
   const foreign = Object.keys(entry).filter(
-    (key) => !['type', 'name', 'pin', ...Object.keys(DEVICE_TYPES[type].keys)].includes(key),
+    (key) => !['type', 'name', 'id', 'pin', ...Object.keys(DEVICE_TYPES[type].keys)].includes(key),
   );
   for (const key of foreign)
     refuse(
@@ -106,6 +106,13 @@ function resolveDevice(
   const name = entry.name ?? (namesakes ? `${type}${namesakes + 1}` : type);
   if (earlier.some((device) => fold(device.name) === fold(name)))
     report([...path, 'name'], `this node has another sensor or output named ${quote(name)}. Rename one.`);
+  const { id = name } = entry;
+  const namesake = earlier.find((device) => fold(device.id) === fold(id) && fold(device.name) !== fold(name));
+  if (namesake)
+    report(
+      [...path, entry.id === undefined ? 'name' : 'id'],
+      `${quote(namesake.name)} is known as ${quote(id)} too. Give one of the two another "id".`,
+    );
 
   const isI2c =
     kind.addresses !== undefined ||
@@ -125,7 +132,7 @@ function resolveDevice(
           around.losesRam && kind.events ? 'wakePins' : kind.pins,
           kind.sharesPin ? type : undefined,
         );
-  const device: Device = { type, name, tag: 0, pin, quantities: quantitiesOf(entry), options: {} };
+  const device: Device = { type, name, id, tag: 0, pin, quantities: quantitiesOf(entry), options: {} };
   const { options } = device;
   if (isI2c)
     Object.assign(options, {

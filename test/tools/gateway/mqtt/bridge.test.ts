@@ -1,24 +1,24 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, onTestFinished, test, vi } from 'vitest';
-import { Gateway } from '../../../../tools/gateway/gateway.ts';
-import { startBridge } from '../../../../tools/gateway/mqtt/bridge.ts';
+import { connectAsync } from 'mqtt';
+import { expect, onTestFinished, test } from 'vitest';
+import { monitoringRoutes } from '../../../../tools/dashboard/monitoring.ts';
 import { startEmbeddedBroker } from '../../../../tools/gateway/mqtt/embedded-broker.ts';
-import { MINUTE, startMesh } from '../../../support/mesh.ts';
+import { MINUTE } from '../../../support/mesh.ts';
 import { describeWithMosquitto, listenTo, startMosquitto } from '../../../support/mosquitto.ts';
 import { scratchFolder } from '../../network/helpers.ts';
-import { AWKWARD_NAMES, HALL, networkOf, startGateway } from '../rig.ts';
+import {
+  AWKWARD_NAMES,
+  bridgeTo,
+  eventually,
+  HALL,
+  networkOf,
+  startGateway,
+  startMeshGateway,
+} from '../rig.ts';
 
-const eventually = (check) => vi.waitFor(check, { timeout: 30_000, interval: 10 });
 const HALL_TOPIC = 'hearthmesh/home/hall';
-
-function bridgeTo(gateway, broker) {
-  const warnings = [];
-  const bridge = startBridge(gateway, broker, { info() {}, news() {}, warn: (text) => warnings.push(text) });
-  onTestFinished(() => bridge.stop());
-  return { warnings, stop: () => bridge.stop() };
-}
 
 test('the embedded broker carries state and presses, and says when its port is taken', async () => {
   const broker = await startEmbeddedBroker(0);
@@ -37,25 +37,35 @@ test('the embedded broker carries state and presses, and says when its port is t
   await eventually(() => expect(heard.texts('hearthmesh/home/bridge/state').at(-1)).toBe('offline'));
 });
 
+test('the embedded broker cuts off a client at the first bytes of a huge message, and serves the others', async () => {
+  const broker = await startEmbeddedBroker(0);
+  onTestFinished(broker.stop);
+  const heard = await listenTo(broker.url);
+  const sender = await connectAsync(broker.url, { reconnectPeriod: 0 });
+  onTestFinished(() => sender.endAsync(true));
+  sender.on('error', () => {});
+  for (const bytes of [0, 127, 128, 200_000, 5])
+    await sender.publishAsync('fits', 'x'.repeat(bytes), { qos: 1 });
+  // A PUBLISH that announces 256 MB.
+  sender.stream.write(Buffer.from([0x30, 0xff, 0xff, 0xff, 0x7f]));
+  await eventually(() => expect(sender.connected).toBe(false));
+  await heard.publish('fits', 'end');
+  await eventually(() =>
+    expect(heard.texts('fits').map(({ length }) => length)).toEqual([0, 127, 128, 200_000, 5, 3]),
+  );
+});
+
 describeWithMosquitto('against Mosquitto', () => {
   test('discovery and state arrive, and a /set switches a pin three hops away', async () => {
     const { url } = await startMosquitto();
     const heard = await listenTo(url);
     const outputs = [{ type: 'relay', name: 'pump', pin: 'D25' }];
-    const mesh = await startMesh({
+    const { mesh, gateway } = await startMeshGateway({
       roles: 'CFFF',
       links: '1-2 2-3 3-4',
       extras: { 4: { name: 'shed', outputs } },
     });
-    const { network, simulation } = mesh;
-    const gateway = new Gateway({
-      network,
-      host: simulation.host,
-      dataDir: scratchFolder(),
-      virtualNowMs: () => simulation.nowMs,
-    });
-    gateway.start();
-    onTestFinished(() => gateway.stop());
+    const { simulation } = mesh;
     const pin = [];
     simulation.on('output', (output) => output.node === 4 && output.pin === 25 && pin.push(output.high));
     mesh.run(10 * MINUTE);
@@ -79,9 +89,30 @@ describeWithMosquitto('against Mosquitto', () => {
       expect(heard.json('hearthmesh/mesh/shed/result')).toMatchObject([{ key: 'pump', status: 'confirmed' }]);
     });
     expect(pin.at(-1)).toBe(true);
+
+    const control = (key) =>
+      JSON.parse(heard.messages.find(({ topic }) => topic.endsWith(`_4/${key}/config`)).text);
+    const firstLife = mesh.node(4);
+    for (const [key, payload, command] of [
+      ['report_interval', '90.0', 'interval'],
+      ['read_now', 'PRESS', 'read'],
+      ['reboot', 'PRESS', 'reboot'],
+    ]) {
+      await heard.publish(control(key).command_topic, payload);
+      await eventually(() => {
+        mesh.run(500);
+        expect(heard.json('hearthmesh/mesh/shed/result').at(-1)).toMatchObject({
+          command,
+          status: 'confirmed',
+        });
+      });
+    }
+    mesh.run(MINUTE);
+    expect(mesh.node(4)).not.toBe(firstLife);
+    await eventually(() => expect(heard.json(config.state_topic).at(-1).report_interval).toBe(90));
   });
 
-  test('what an outage held back is sent in order, and a late reading does not become the state', async () => {
+  test('what an outage held back is sent in order, and only the newest becomes the state', async () => {
     const broker = await startMosquitto();
     const heard = await listenTo(broker.url);
     const { gateway, record } = startGateway();
@@ -94,7 +125,7 @@ describeWithMosquitto('against Mosquitto', () => {
     const readings = () => heard.json(`${HALL_TOPIC}/reading`).map(({ values }) => values.supply);
     await eventually(() => expect(readings()).toEqual([3, 3.001, 3.003, 3.002]));
     await eventually(() => expect(gateway.status().unpublished).toBe(0));
-    expect([...new Set(heard.json(HALL_TOPIC).map(({ supply }) => supply))]).toEqual([null, 3, 3.001, 3.003]);
+    expect([...new Set(heard.json(HALL_TOPIC).map(({ supply }) => supply))]).toEqual([null, 3.003]);
   });
 
   test('announces again at a birth message, and clears a node that was removed', async () => {
@@ -117,6 +148,65 @@ describeWithMosquitto('against Mosquitto', () => {
     expect(topics).toContain('_3/supply/config');
     expect(topics).not.toMatch(/_2\/|hall/);
   });
+
+  test('a reload renames, adds and clears, and the gateway stays online', async () => {
+    const { url } = await startMosquitto();
+    const heard = await listenTo(url);
+    const { gateway, record } = startGateway();
+    record(2, 0, [3300, 0, 1]);
+    bridgeTo(gateway, { url });
+    await eventually(() => expect(heard.texts(HALL_TOPIC)).toHaveLength(1));
+    const outputs = [{ type: 'relay', name: 'lamp', id: 'light' }];
+    gateway.reload(
+      networkOf([
+        { ...HALL, name: 'porch', outputs },
+        { id: 3, role: 'fixed' },
+      ]),
+    );
+    const switches = () => heard.messages.filter(({ topic }) => topic.includes('/switch/'));
+    await eventually(() => {
+      expect(heard.json('hearthmesh/home/porch')).toMatchObject([{ light: 'ON' }]);
+      expect(heard.texts('hearthmesh/home/porch/availability')).toEqual(['online']);
+      expect(heard.texts('hearthmesh/home/node-3')).toHaveLength(1);
+      expect(heard.texts(HALL_TOPIC).at(-1)).toBe('');
+    });
+    const [before, after] = switches().map(({ topic, text }) => ({ topic, ...JSON.parse(text) }));
+    expect(after).toMatchObject({ name: 'lamp', topic: before.topic, unique_id: before.unique_id });
+    await heard.publish(after.command_topic, 'OFF');
+    await eventually(() => expect(gateway.node(2).commands.light).toBeDefined());
+    expect(heard.texts('hearthmesh/home/bridge/state')).toEqual(['online']);
+  });
+
+  // Without a limit to its queues, Mosquitto 2.0.11 hangs up after each refusal.
+  test.each([1000, 0])(
+    'an access list that refuses our topics shows, and the records wait (queues of %i)',
+    async (limit) => {
+      const list = join(scratchFolder(), 'acl');
+      writeFileSync(list, 'topic read #\ntopic write homeassistant/#\n', { mode: 0o600 });
+      const broker = await startMosquitto([
+        'allow_anonymous true',
+        `acl_file ${list}`,
+        `max_queued_messages ${limit}`,
+      ]);
+      const heard = await listenTo(broker.url);
+      const { gateway, record } = startGateway();
+      record(2, 0, [3100, 0, 0]);
+      record(2, 1, [3200, 0, 0]);
+      bridgeTo(gateway, { url: broker.url });
+      const cause = limit ? /hearthmesh\/home.*access list/ : /access list/;
+      await eventually(() => expect(gateway.status().brokerError).toEqual(expect.stringMatching(cause)));
+      const health = () => JSON.parse(monitoringRoutes(gateway)['GET /health']().body);
+      expect(health()).toMatchObject({ status: 'degraded', unpublished: 2 });
+      writeFileSync(list, 'topic readwrite #\n');
+      broker.reload();
+      await eventually(() => {
+        expect(health()).toMatchObject({ status: 'ok', unpublished: 0 });
+        expect(heard.json(`${HALL_TOPIC}/reading`).map(({ values }) => values.supply)).toEqual([3.1, 3.2]);
+        expect(heard.json(HALL_TOPIC)).toMatchObject([{ supply: 3.2 }]);
+        expect(heard.texts('hearthmesh/home/bridge/state')).toEqual(['online']);
+      });
+    },
+  );
 
   test('awkward names are one level each, and two gateways share the broker', async () => {
     const { url } = await startMosquitto();
@@ -150,6 +240,15 @@ describeWithMosquitto('against Mosquitto', () => {
     };
     for (const [text, cause] of Object.entries(causes)) {
       await heard.publish(`${HALL_TOPIC}/set`, text);
+      await eventually(() => expect(heard.json(`${HALL_TOPIC}/result`).at(-1).error).toContain(cause));
+    }
+    const commands = [
+      ['explode', '1', 'reboot, read and interval'],
+      ['interval', 'soon', 'in seconds'],
+      ['interval', '0', '1 to 86400'],
+    ];
+    for (const [name, text, cause] of commands) {
+      await heard.publish(`${HALL_TOPIC}/command/${name}`, text);
       await eventually(() => expect(heard.json(`${HALL_TOPIC}/result`).at(-1).error).toContain(cause));
     }
   });

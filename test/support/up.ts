@@ -1,0 +1,27 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { expect, onTestFinished, vi } from 'vitest';
+
+const CLI = [
+  '--import',
+  './test/support/load-typescript.js',
+  '--import',
+  './test/support/stepped-clock.js',
+  'tools/cli/main.ts',
+];
+
+export const hearthmesh = (...words) => spawnSync(process.execPath, [...CLI, ...words], { encoding: 'utf8' });
+
+/** `hearthmesh up` in a process of its own, once it has printed `ready`. */
+export async function startUp(words, { ready = 'Dashboard', env = {} } = {}) {
+  const child = spawn(process.execPath, [...CLI, 'up', ...words], {
+    stdio: ['ignore', 'pipe', 'inherit'],
+    env: { ...process.env, ...env },
+  });
+  const up = { child, log: '', gone: once(child, 'close') };
+  child.stdout.on('data', (text) => (up.log += text));
+  onTestFinished(() => void child.kill('SIGKILL'));
+  await vi.waitUntil(() => up.log.includes(ready) || child.exitCode !== null, { timeout: 60_000 });
+  expect(child.exitCode).toBeNull();
+  return up;
+}
