@@ -94,7 +94,7 @@ test('leaves no listener behind when it stops, or fails to start', async () => {
 describeInBrowser('commands on the page', (newPage) => {
   async function open() {
     const rig = await startRig();
-    rig.run(5 * MINUTE_MS);
+    rig.run(2 * MINUTE_MS);
     const page = await newPage();
     await page.goto(rig.url);
     return { ...rig, page };

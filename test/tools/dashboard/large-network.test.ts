@@ -100,17 +100,16 @@ describeInBrowser('the dashboard of a large network', (newPage) => {
     expect(await page.locator('[data-unlisted]').count()).toBe(1);
   });
 
-  test('rows keep their places under the pointer', async () => {
-    const { page, ids, record } = await open(20);
+  test("rows keep their places under the pointer, and the gateway's warnings show until they end", async () => {
+    const { page, ids, record, attention, gateway } = await open(20);
+    // So that a slow machine does not outlast the hold.
+    await page.evaluate(() => (performance.now = () => 1));
     const before = await ids();
     await page.locator('[data-row="2"]').getByRole('switch').hover();
     record(20, 1, [3300, 2000, 500]);
     await page.locator('[data-row="20"] [data-label="battery"].failed').waitFor();
     expect(await ids()).toEqual(before);
-  });
 
-  test("shows each of the gateway's own warnings as text, until it ends", async () => {
-    const { attention, gateway } = await open(3);
     const warnings = {
       storageError: 'Full.',
       brokerError: '<b>Refused</b>.',
@@ -120,6 +119,8 @@ describeInBrowser('the dashboard of a large network', (newPage) => {
     const status = vi.spyOn(gateway, 'status').mockReturnValue({ ...gateway.status(), ...warnings });
     await eventually(() => attention.getByRole('alert').allInnerTexts()).toEqual(Object.values(warnings));
     status.mockRestore();
+    // News of a node is sent without waiting for the next second.
+    record(2, 1, [5000, 1]);
     await eventually(() => attention.getByRole('alert').count()).toBe(0);
   });
 

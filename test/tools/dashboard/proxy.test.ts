@@ -63,8 +63,8 @@ describeInBrowser('reaching the dashboard', (newPage) => {
 
   describeWithNginx('behind nginx', () => {
     test.each([
-      ['/mesh/', '/mesh/', 'proxy_set_header Host $http_host;'],
-      ['/mesh', '/mesh/', 'proxy_set_header Host $host;'],
+      // $host lacks the port.
+      ['/mesh/', '/mesh/', 'proxy_set_header Host $host;'],
       // Here nginx neither adds the slash nor passes the host on.
       ['/mesh', '/mesh', ''],
     ])('at %s, with the location %s and "%s"', async (path, location, setting) => {
@@ -87,11 +87,12 @@ describeInBrowser('reaching the dashboard', (newPage) => {
       const passwords = join(scratchFolder(), 'passwords');
       writeFileSync(passwords, 'owner:{PLAIN}secret\n');
       const port = await startNginx(
-        `location /mesh/ { proxy_pass ${mesh.upstream}; auth_basic home; auth_basic_user_file ${passwords}; }`,
+        `location /mesh/ { proxy_pass ${mesh.upstream}; proxy_set_header Host $http_host;
+        auth_basic home; auth_basic_user_file ${passwords}; }`,
       );
       const otherPort = await startNginx("location / { default_type text/html; return 200 'other'; }");
       const page = await newPage({ httpCredentials: { username: 'owner', password: 'secret' } });
-      await page.goto(`http://home.test:${port}/mesh/`);
+      await page.goto(`http://home.test:${port}/mesh`);
       expect(await switchPump(page, mesh)).toEqual([true]);
 
       await page.goto(`http://home.test:${otherPort}`);
