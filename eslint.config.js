@@ -14,6 +14,7 @@ const forbidImports = (...patterns) => ({ 'no-restricted-imports': ['error', { p
 const HOST_FILES = ['{firmware,protocols,hal}/**/{manifest,model,model-*,decoder,probe,index}.ts'];
 /** The folders of tools/, from the top. Each may use only those in later rows. */
 const TOOL_LAYERS = [
+  ['addon'],
   ['cli', 'api'],
   ['dashboard', 'compare'],
   ['sim', 'probe', 'web'],

@@ -119,7 +119,8 @@ export class MeshView {
       ping: this.actions.pingOf(id),
       actions: this.actions.statesOf(id),
       place: this.simulation?.placeOf(id) ?? places?.find((place) => place.id === id),
-      isPowered: this.simulation?.board(id).isPowered,
+      // A node that was added to the file while it runs has no virtual board.
+      isPowered: this.simulation?.hasBoard(id) ? this.simulation.board(id).isPowered : undefined,
     };
   }
 }

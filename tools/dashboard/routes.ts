@@ -71,7 +71,12 @@ export function actionRoutes(actions: NodeActions): Record<string, Route> {
 }
 
 export function virtualRoutes(gateway: Gateway, simulation: Simulation): Record<string, Route> {
-  const listedNode = z.int().transform((id) => gateway.node(id).id);
+  function withBoard(id: number): number {
+    if (simulation.hasBoard(gateway.node(id).id)) return id;
+    throw new UserError(`Node ${id} was added after the start, and has no virtual board. Start again.`);
+  }
+
+  const listedNode = z.int().transform(withBoard);
   return {
     'POST /api/power': (body) => {
       const { node, on } = z.object({ node: listedNode, on: z.boolean() }).parse(body);
@@ -83,7 +88,7 @@ export function virtualRoutes(gateway: Gateway, simulation: Simulation): Record<
     },
     'POST /api/input': (body) => {
       const { node, key, value } = valueBody.parse(body);
-      const device = gateway.entities(node).find((entity) => entity.key === key)?.device;
+      const device = gateway.entities(withBoard(node)).find((entity) => entity.key === key)?.device;
       if (!device || !isInput(device))
         throw new UserError(`Node ${node} has no button or contact ${quote(key)}.`);
       const { pin } = device;

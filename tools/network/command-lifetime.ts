@@ -1,5 +1,5 @@
 import { LONGEST_PERIOD_MS } from '../../protocols/psr/sleep/windows.ts';
-import { expectedRoutes, type Topology } from './routes.ts';
+import { expectedRoutes, type Hop, type Topology } from './routes.ts';
 
 export const DEFAULT_LIFETIME_SECONDS = 60;
 export const LONGEST_LIFETIME_SECONDS = 9 * 3600;
@@ -23,8 +23,16 @@ export const uplinkSecondsFor = (network: Topology, node: number): number =>
     network.nodes.filter(({ id, sleeps }) => sleeps && id !== node),
   );
 
+/** They take seconds to work out for a large network, and every node asks twice. */
+const knownRoutes = new WeakMap<Topology, Map<number, Hop[]>>();
+
+function routeOf(network: Topology, node: number): Hop[] {
+  if (!knownRoutes.has(network)) knownRoutes.set(network, expectedRoutes(network));
+  return knownRoutes.get(network)!.get(node) ?? [];
+}
+
 function secondsThrough(network: Topology, node: number, sleepers: Topology['nodes']): number {
-  const route = (sleepers.length > 0 && expectedRoutes(network).get(node)) || [];
+  const route = sleepers.length > 0 ? routeOf(network, node) : [];
   let waitMs = 0;
   for (const { id, reportEveryMs } of sleepers) {
     if (id === node) waitMs += reportEveryMs;

@@ -141,6 +141,10 @@ export class Simulation extends EventEmitter<SimulationEvents> {
     else this.scheduler.at(Math.max(atMicros, nowMicros), () => this.act(action));
   }
 
+  hasBoard(id: number): boolean {
+    return this.boards.has(id);
+  }
+
   board(id: number): Board {
     const board = this.boards.get(id);
     if (!board) throw new RangeError(`${this.network.name} has no node ${id}.`);

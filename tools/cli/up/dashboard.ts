@@ -39,7 +39,7 @@ export async function serveDashboard(
   run.atEnd(() => dashboard.stop());
   log.info(`Dashboard: ${dashboard.url}`, { type: 'listening', url: dashboard.url });
   // A token that the user chose stays out of the log.
-  if (token !== givenToken) log.info(`Its token, until the next start: ${token}`);
+  if (token !== givenToken) log.warn(`Its token, until the next start: ${token}`);
   if (allowedHosts && token === undefined)
     log.warn(
       `The dashboard has no token, so whoever reaches it at ${allowedHosts.join(' or ')} can switch outputs. ` +
