@@ -61,6 +61,7 @@ export function createBindings(
     });
 
   return {
+    run,
     onResult: commander.onResult,
     onEvent(channel, value) {
       settings.bindings.forEach((binding) => {

@@ -142,5 +142,6 @@ export function runCoordinator(node: Node): MessageHandler {
   });
   startHealthReports(node, (message) => onMessage(node.settings.id, new Uint8Array(message), clock.now()));
   node.memory.save();
+  node.canHandOver = () => hasLedger && !channel.queue.length;
   return onMessage;
 }

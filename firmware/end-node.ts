@@ -16,9 +16,8 @@ import {
 } from '../protocols/memory.ts';
 import type { MessageHandler } from '../protocols/router.ts';
 import { createCommandHandler } from './commands/handler.ts';
-import type { Node } from './firmware.ts';
+import type { FullSampler, Node } from './firmware.ts';
 import { startHealthReports } from './health.ts';
-import { createSampler } from './sampler.ts';
 import { log } from './serial-line.ts';
 
 /** Whoever has just flashed a board should not wait a whole interval to see it work. */
@@ -30,24 +29,31 @@ const REBOOT_DELAY = 16;
 
 /** The role of fixed, user and battery nodes: take readings, report events, obey commands. */
 export function runEndNode(node: Node): MessageHandler {
+  startHealthReports(node, (message) => {
+    log(node.hal, message);
+    node.router.send(node.settings.coordinator, message, node.hal.clock.now());
+  });
+  return runDevices(node, node.settings.capacity);
+}
+
+/** `capacity` is the number of records that it can hold. */
+export function runDevices(node: Node, capacity: number): MessageHandler {
   const hal = node.hal;
   const clock = hal.clock;
   const settings = node.settings;
   const saved = node.memory.values;
-  startHealthReports(node, (message) => {
-    log(hal, message);
-    node.router.send(settings.coordinator, message, clock.now());
-  });
-  const outbox = createOutbox(node, node.link, node.router, settings.capacity);
-  const sampler = createSampler(
+  const firmware = node.firmware;
+  const outbox = createOutbox(node, node.link, node.router, capacity);
+  const sampler = firmware.sampler!(
     node,
     outbox,
     (channel, value) => bindings && bindings.onEvent(channel, value),
   );
-  const firmware = node.firmware;
   const afterReceipt = firmware.chaser && firmware.chaser(node, outbox);
   const outputs = firmware.outputs && firmware.outputs(node, outbox, sampler);
   const bindings = firmware.bindings && firmware.bindings(node, outbox, sampler, outputs);
+  if (firmware.thresholds) firmware.thresholds(node, sampler as FullSampler, outputs, bindings);
+  if (firmware.script) firmware.script(node, sampler as FullSampler, outputs, bindings);
   const kept = node.keep((): Kept<'nextReadingMs' | 'rebootAtMs'> => ({ nextReadingMs, rebootAtMs }));
   let nextReadingMs = 0;
   let timer = 0;
@@ -116,7 +122,7 @@ export function runEndNode(node: Node): MessageHandler {
     node,
     createCommandHandler({
       outputs,
-      takeReading: sampler.takeReading,
+      takeReading: sampler.takeWholeReading || sampler.takeReading,
       setInterval(everyMs) {
         saved[REPORT_INTERVAL] = [everyMs, settings.reportEveryMs];
         startReadings();

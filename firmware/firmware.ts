@@ -5,7 +5,7 @@ import type { Link } from '../protocols/link/link.ts';
 import type { Memory } from '../protocols/memory.ts';
 import type { MessageHandler, Router, RouterFactory } from '../protocols/router.ts';
 import type { MeshSettings } from '../protocols/settings.ts';
-import type { DeviceSettings, NodeSettings } from './settings.ts';
+import type { BindingSettings, DeviceSettings, NodeSettings } from './settings.ts';
 
 /** A sensor, input or output. It has a value for each channel, which once scaled is from -32767 to 32767. */
 export interface Device {
@@ -17,11 +17,14 @@ export interface Device {
   set?(value: number): number;
 }
 
-/** An input calls `onEvent` with the new value of its first channel, which is then reported at once. */
+/**
+ * An input calls `onEvent` with the new value of its first channel, which is then reported at once. Under the full
+ * sampler, `offset` picks a later channel.
+ */
 export type DeviceDriver = (
   hal: Hal,
   settings: DeviceSettings,
-  onEvent: (value: number) => void,
+  onEvent: (value: number, offset?: number) => void,
   context: Context,
 ) => Device;
 
@@ -31,9 +34,12 @@ export interface Node extends Context {
   link: Link;
   router: Router;
   firmware: Firmware;
+  /** On the coordinator: whether the host has taken all so far. */
+  canHandOver?(): boolean;
 }
 
 export interface Bindings {
+  run(binding: BindingSettings, eventValue: number): void;
   onEvent(channel: number, value: number): void;
   onResult(source: number, result: Uint8Array): void;
 }
@@ -50,11 +56,31 @@ export interface Outputs {
 export interface Sampler {
   /** Reads the supply and every device. A device that fails reports FAILED_VALUE. */
   takeReading(): void;
+  /** The same, with the devices that keep a slower pace of their own. Only where there can be any. */
+  takeWholeReading?(): void;
   /** Throws if it will not start. */
   deviceOn(channel: number): Device;
   /** Records an event. */
   report(channel: number, value: number): void;
 }
+
+/** For a node whose sensors have their own pace, wide values or late answers, or whose values something acts on. */
+export interface FullSampler extends Sampler {
+  /** The latest whole number, or NaN if the device has failed or not been read. */
+  valueAt(channel: number, width: number): number;
+  /** Calls back after each measurement or event of a device. */
+  listen(listener: (device: DeviceSettings, isEvent?: boolean) => void): void;
+  /** Sends the values that are being announced to the listeners, however little they have changed. */
+  insist(device: DeviceSettings): void;
+}
+
+/** What acts on a node's values by itself. */
+export type Logic = (
+  node: Node,
+  sampler: FullSampler,
+  outputs: Outputs | undefined,
+  bindings: Bindings | undefined,
+) => void;
 
 /** The parts that one node is put together from. Only these end up in its bundle. */
 export interface Firmware {
@@ -63,6 +89,10 @@ export interface Firmware {
   drivers: DeviceDriver[];
   /** Makes the context of a node that sleeps. */
   sleep?(hal: Hal, settings: MeshSettings, memory: Memory): Context;
+  /** On every node that takes readings. */
+  sampler?(node: Node, outbox: Outbox, onInput: (channel: number, value: number) => void): Sampler;
+  thresholds?: Logic;
+  script?: Logic;
   outputs?(node: Node, outbox: Outbox, sampler: Sampler): Outputs;
   bindings?(node: Node, outbox: Outbox, sampler: Sampler, outputs: Outputs | undefined): Bindings;
   /** On a node that a pin wakes. */

@@ -8,11 +8,7 @@ import {
   NOTE_PART,
 } from '../protocols/delivery/record.ts';
 import type { Device, Node, Sampler } from './firmware.ts';
-import type { DeviceSettings } from './settings.ts';
-
-// Places in `batteryMillivolts`.
-const EMPTY = 0;
-const FULL = 1;
+import { type DeviceSettings, EMPTY, FULL } from './settings.ts';
 
 /** Owns a node's devices and turns what they give into records. */
 export function createSampler(

@@ -40,6 +40,83 @@ export interface DeviceSettings {
   /** High only from `warmUpMs` before a reading until its end. */
   powerPin?: number;
   warmUpMs?: number;
+  /** Its pins besides `pin`, by name. */
+  pins?: Record<string, number>;
+  /** What the network file gives a driver of one's own under `settings`. */
+  own?: unknown;
+  /** The highest level of an output of one's own. */
+  highest?: number;
+  /** A cover's times from end to end, and the pause before its motor turns round. */
+  openMs?: number;
+  closeMs?: number;
+  pauseMs?: number;
+
+  // The rest only on a node with the full sampler.
+  /** For each number that the driver gives. */
+  places?: ValuePlace[];
+  /** It is measured this often, and not only for readings. */
+  everyMs?: number;
+  /** Such a measurement is sent only if one of these values has moved by its step. Without any, it always is. */
+  steps?: ValueStep[];
+}
+
+/** `width` is 1, or 2 for a wide value. */
+export type ValuePlace = [channel: number, width: number, scale: number];
+export type ValueStep = [channel: number, width: number, step: number];
+export const VALUE_CHANNEL = 0;
+export const VALUE_WIDTH = 1;
+export const VALUE_SCALE = 2;
+export const VALUE_STEP = 2;
+
+/** What the source of a binding tells a rule: whether the condition holds, or that it cannot know. */
+export const UNMET = 0;
+export const MET = 1;
+export const UNKNOWN = 2;
+/** As a rule's level: the output stays as it is. */
+export const NO_CHANGE = -2;
+
+/** A binding on a sensor's value. Limits are in the value's whole numbers, multiplied by `sign`. */
+export interface ThresholdSettings {
+  binding: BindingSettings;
+  width: number;
+  sign: number;
+  /** The condition holds once the value is above `startsAt`, until it is down to `endsAt`. */
+  startsAt: number;
+  endsAt: number;
+  /** An output on another node is told again this often. */
+  restateMs?: number;
+}
+
+/** What an output's own node does for a binding with a threshold or a time. It is commanded by a tag of its own. */
+export interface RuleSettings {
+  tag: number;
+  outputTag: number;
+  /** For UNMET, MET and UNKNOWN. */
+  levels: number[];
+  /** What MET sets is undone after this long. */
+  forMs?: number;
+  /** That time runs from UNMET, and not from MET. */
+  lingers?: boolean;
+  /** Its source repeats itself, so only a change counts. */
+  isState?: boolean;
+  /** This long without a word from its source is taken as UNKNOWN. */
+  leaseMs?: number;
+}
+
+/** A value as a node's script names it. In its unit it is the whole number times `factor`, plus `offset`. */
+export interface ScriptValue {
+  name: string;
+  kind: 'sensor' | 'input' | 'output';
+  channel: number;
+  width: number;
+  factor: number;
+  offset: number;
+  tag: number;
+  /** The rest for an output. */
+  highest?: number;
+  onLevel?: number;
+  isPosition?: boolean;
+  isMomentary?: boolean;
 }
 
 /** As a binding's `when`: every event. As its `value`: the event's own. */
@@ -75,4 +152,11 @@ export interface NodeSettings extends MeshSettings {
   batteryMillivolts: [number, number];
   devices: DeviceSettings[];
   bindings: BindingSettings[];
+  thresholds?: ThresholdSettings[];
+  rules?: RuleSettings[];
+  scriptValues?: ScriptValue[];
 }
+
+// Places in `batteryMillivolts`.
+export const EMPTY = 0;
+export const FULL = 1;

@@ -15,7 +15,7 @@ export interface Peer {
 
 export interface ProtocolManifest {
   /** Battery nodes sleep only under a protocol that has a router for them. */
-  routers: { node: Part<RouterFactory>; coordinator?: Part<RouterFactory>; sleeper?: Part<RouterFactory> };
+  routers: { node?: Part<RouterFactory>; coordinator?: Part<RouterFactory>; sleeper?: Part<RouterFactory> };
   /** What it adds to an entry of the network file's `nodes`. */
   nodeKeys: z.ZodRawShape;
   /** The settings that only its routers read. */

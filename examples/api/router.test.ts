@@ -1,23 +1,6 @@
-import { AGE_BYTES, parseNetwork, readAgeMs, type RouterFactory, simulate } from 'hearthmesh';
+import { parseNetwork, simulate } from 'hearthmesh';
 import { expect, test } from 'vitest';
-
-/** Sends straight to the destination, and never relays. */
-const star: RouterFactory = ({ hal, settings }, link, onMessage) => {
-  link.attach({
-    onPayload(slot, payload) {
-      const bornAtMs = hal.clock.now() - readAgeMs(payload);
-      onMessage(link.neighbours.ids[slot], payload.subarray(0, -AGE_BYTES), bornAtMs);
-    },
-    // A neighbour's frames are accepted only once it has answered a challenge.
-    onStranger: (id) => link.challenge(id),
-    ackPayload: () => [],
-    onAck() {},
-  });
-  return {
-    send: (to, payload, bornAtMs, done) => link.send({ to, payload, bornAtMs, done }),
-    nextHop: () => settings.coordinator,
-  };
-};
+import star from '../routers/star.ts';
 
 const chain = parseNetwork(`
 nodes:

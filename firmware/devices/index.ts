@@ -3,16 +3,18 @@ import { adc } from './adc/manifest.ts';
 import { bme280 } from './bme280/manifest.ts';
 import { button } from './button/manifest.ts';
 import { contact } from './contact/manifest.ts';
-import { custom } from './custom/manifest.ts';
+import { cover } from './cover/manifest.ts';
+import { custom, customOutput } from './custom/manifest.ts';
 import { dimmer } from './dimmer/manifest.ts';
 import { ds18b20 } from './ds18b20/manifest.ts';
 import type { DeviceManifest } from './manifest.ts';
+import { momentary } from './momentary/manifest.ts';
 import { pulse } from './pulse/manifest.ts';
 import { relay } from './relay/manifest.ts';
 import { sht3x } from './sht3x/manifest.ts';
 
 export const SENSOR_TYPES = { adc, contact, button, pulse, ds18b20, bme280, sht3x, custom };
-export const OUTPUT_TYPES = { relay, dimmer };
+export const OUTPUT_TYPES = { relay, dimmer, momentary, cover, 'custom-output': customOutput };
 
 export type DeviceTypeName = keyof typeof SENSOR_TYPES | keyof typeof OUTPUT_TYPES;
 

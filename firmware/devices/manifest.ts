@@ -2,11 +2,24 @@
 import type { z } from 'zod';
 import type { PinKind } from '../../hal/boards/platform.ts';
 import type { Part } from '../../hal/part.ts';
-import type { Report } from '../../tools/network/text/problems.ts';
+import type { KeyPath, Report } from '../../tools/network/text/problems.ts';
 import { duration, type EntryOf, flag, label, oneOf, pin, whole } from '../../tools/network/text/values.ts';
 import type { DeviceDriver } from '../firmware.ts';
 import type { DeviceSettings } from '../settings.ts';
 import type { Fault, Level, SensorChip } from './model.ts';
+
+/** How a value is shown. A `counter` is wide, and `switch` to `number` are outputs. */
+export type ValueKind =
+  | 'sensor'
+  | 'binary'
+  | 'button'
+  | 'counter'
+  | 'movement'
+  | 'switch'
+  | 'light'
+  | 'trigger'
+  | 'cover'
+  | 'number';
 
 const STATE_CLASSES = ['measurement', 'measurement_angle', 'total', 'total_increasing'] as const;
 
@@ -14,6 +27,10 @@ const STATE_CLASSES = ['measurement', 'measurement_angle', 'total', 'total_incre
 export interface Quantity {
   /** Absent where the device has only one, which then goes by the device's name. */
   name?: string;
+  /** Where it differs from the device's. */
+  kind?: ValueKind;
+  /** For a value that is one of a few states, the word for each. */
+  words?: readonly string[];
   unit?: string;
   /** Home Assistant's device class. */
   deviceClass?: string;
@@ -22,9 +39,13 @@ export interface Quantity {
   decimals: number;
   /** The node multiplies the driver's value by this, to send a whole number. */
   scale: number;
+  /** That number may lie beyond ±32,766, up to ±1,000 million. It then takes two channels. */
+  isWide?: boolean;
   /** The host then applies these, in this order. */
   factor?: number;
   offset?: number;
+  /** A change of this much, in its unit, is sent at once. */
+  reportOnChange?: number;
 }
 
 /** What a driver needs besides its pin. */
@@ -41,7 +62,19 @@ export type DriverOptions = Omit<
   | 'inverted'
   | 'initial'
   | 'scales'
+  | 'places'
+  | 'steps'
 >;
+
+/** A pin that a device needs besides its first. The driver finds it in `settings.pins`, under `name`. */
+export interface OtherPin {
+  name: string;
+  /** Where it stands in the device's entry. */
+  path: KeyPath;
+  /** Undefined takes the first that is free. */
+  pin: number | undefined;
+  kind: PinKind;
+}
 
 export interface EntryChecks {
   /** The folder of the network file. */
@@ -52,16 +85,22 @@ export interface EntryChecks {
 
 /** `entry` is the device's entry in the network file, which holds no key that is not in `keys`. */
 export interface DeviceManifest {
-  /** How its values are shown. A `switch` or `light` is an output, and a `counter` takes two channels. */
-  kind: 'sensor' | 'binary' | 'button' | 'counter' | 'switch' | 'light';
+  kind: ValueKind;
   spellings?: readonly string[];
   /** Absent where the user brings the driver. */
   driver?: Part<DeviceDriver>;
+  /** Takes its place for a device with more than one quantity. */
+  fullerDriver?: Part<DeviceDriver>;
+  /** Its driver needs more than the plain sampler gives: see firmware/logic/full-sampler.ts. */
+  needsFullSampler?: boolean;
   /** The optional parts of the HAL that its driver calls. */
   buses?: readonly ('i2c' | 'oneWire' | 'pwm')[];
   /** Which of the board's pins can serve it. On I2C that is the data line. */
   pins: PinKind;
-  /** The keys that it takes, besides `type`, `name` and `pin`. */
+  /** One of its keys that says the same as `pin`. */
+  pinKey?: string;
+  otherPins?(entry: object): OtherPin[];
+  /** The keys that it takes, besides `type`, `name`, `id` and `pin`, and for a sensor or counter those of its pace. */
   keys: z.ZodRawShape;
   /** By default one whole number. */
   quantities?(entry: object): Quantity[];
@@ -80,12 +119,27 @@ export interface DeviceManifest {
   needsRam?: boolean;
   /** For a device with two states, the words for 0 and 1. */
   states?: readonly [string, string];
+  /** It has no `states`, but can be `inverted`. */
+  isTwoLevel?: boolean;
   /** Its pin is low in state 1, unless the device is `inverted`. */
   isActiveLow?: boolean;
   /** For an input: the values that it reports at once, and what a binding does unless it says otherwise. */
-  events?: { values: readonly number[]; defaultAction: 'toggle' | 'follow' };
+  events?: {
+    values: readonly number[];
+    defaultAction: 'toggle' | 'follow';
+    /** A binding's `for` runs from the end of state 1, and not from its start. */
+    lingers?: boolean;
+  };
   /** For an output. */
   highestLevel?: number;
+  /** What an output is given at each start, if not 0 or 1. */
+  initialLevel?: number;
+  /** For an output that does not take on, off, toggle and its values as they are. `word` is in lower case. */
+  commands?: {
+    form: string;
+    levelOf(word: string): number | 'toggle' | undefined;
+    wordOf(level: number | 'toggle'): string;
+  };
   /** For the simulator: the level of an output that is on for this share of the time. */
   levelAt?(share: number): number;
   /** The simulator's chip, for a device on a bus. */
@@ -163,7 +217,7 @@ export const resolveInput = ({ debounce, pullUp }: EntryOf<typeof INPUT_KEYS>): 
   ...(debounce && { debounceMs: debounce }),
   ...(pullUp === 'external' && { hasOwnPullUp: true }),
 });
-export const resolveOutput = ({ maxOn }: EntryOf<typeof OUTPUT_KEYS>): DriverOptions =>
+export const resolveOutput = ({ maxOn }: { maxOn?: number }): DriverOptions =>
   maxOn ? { maxOnMs: maxOn } : {};
 
 /** A driver's whole number, which the host turns into the unit that the entry names. */

@@ -1,5 +1,6 @@
 // The bodies of the records that are not readings. The first byte says which. A full outbox drops readings before these.
 import { readInt16 } from '../bytes.ts';
+import { FAILED_VALUE } from './record.ts';
 
 /** Release 0.1.0's event: channel, value (2). */
 const UNMARKED_EVENT = 0;
@@ -29,7 +30,7 @@ export function encodeFailedBinding(channel: number, target: number, status: num
 }
 
 export type Note =
-  | { type: 'event'; channel: number; value: number; firstSequence?: number }
+  | { type: 'event'; channel: number; value: number | null; firstSequence?: number }
   | { type: 'identity'; layout: number; program: number; boots: number }
   | { type: 'device'; count: number; channel: number; tag: number; site: number }
   | { type: 'bindingFailed'; channel: number; target: number; status: number }
@@ -42,7 +43,8 @@ export function decodeNote(body: number[]): Note {
   const [kind, ...fields] = body;
   if (kind === EVENT || kind === UNMARKED_EVENT) {
     const [channel, high, low, ...sequence] = fields;
-    const value = readInt16([high, low], 0);
+    const whole = readInt16([high, low], 0);
+    const value = whole === FAILED_VALUE ? null : whole;
     return { type: 'event', channel, value, ...(kind === EVENT && { firstSequence: unsigned(sequence) }) };
   }
   if (kind === IDENTITY) {

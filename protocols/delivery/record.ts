@@ -18,6 +18,10 @@ const UNMARKED_PART = 3;
 /** In place of a part: the body is one of the notes in note.ts. */
 export const NOTE_PART = 7;
 export const FAILED_VALUE = -0x8000;
+/** The channel was not measured for this record. */
+export const ABSENT_VALUE = -0x7fff;
+/** A wide value takes two channels: how many times this goes into it, and the rest. */
+export const WIDE_BASE = 0x8000;
 
 export function encodeRecord(
   flags: number,

@@ -1,8 +1,6 @@
-import type { Device, DeviceDriver } from '../../firmware/firmware.ts';
-import type { DeviceSettings } from '../../firmware/settings.ts';
 import type { Hal } from '../../hal/hal.ts';
 import { createMockHal } from '../../hal/mock/hal.ts';
-import { createContext } from '../../protocols/context.ts';
+import { type Context, createContext } from '../../protocols/context.ts';
 import { openMemory } from '../../protocols/memory.ts';
 import { nodeSettings } from '../build/settings-files.ts';
 import { parseNetwork } from '../network/load.ts';
@@ -17,11 +15,11 @@ export interface MockBoard {
   /** Replace `hal.adc.read`, `hal.i2c` or `hal.oneWire` to play the sensor's chip. */
   hal: Hal;
   /** Makes a device as a node would. */
-  start(
-    driver: DeviceDriver,
-    settings: Partial<DeviceSettings> & { pin: number },
+  start<Settings, Made>(
+    driver: (hal: Hal, settings: Settings, onEvent: (value: number) => void, context: Context) => Made,
+    settings: NoInfer<Partial<Settings>>,
     onEvent?: (value: number) => void,
-  ): Device;
+  ): Made;
   /** Holds an input at a level from outside. Its watchers run during the next `advance`. */
   drive(pin: number, high: boolean): void;
   /** Moves virtual time on, and runs the timers that fall due. Throws what they throw. */
@@ -54,7 +52,12 @@ export function createMockBoard(): MockBoard {
   return {
     hal,
     start: (driver, own, onEvent = () => {}) =>
-      driver(hal, { driver: 0, channel: 1, channels: 1, tag: 0, site: 0, ...own }, onEvent, context),
+      driver(
+        hal,
+        { driver: 0, channel: 1, channels: 1, tag: 0, site: 0, pin: -1, own: {}, ...own } as never,
+        onEvent,
+        context,
+      ),
     drive: (pin, high) => board.gpio.drive(pin, high),
     advance,
   };

@@ -1,7 +1,6 @@
 // The simulator as the package exports it: without its boards, air and host link, which are free to change.
 import * as simulator from '../sim/simulation.ts';
 import type { EventEmitter } from 'node:events';
-import type { Protocol } from '../../protocols/index.ts';
 import type { RouterFactory } from '../../protocols/router.ts';
 import { readBuiltBoards } from '../build/built-boards.ts';
 import { House } from '../gateway/house.ts';
@@ -30,7 +29,7 @@ export interface SimulationOptions {
 }
 
 /** What `sim --json` prints. */
-export type Report = Omit<FullReport, 'protocol'> & { protocol: Protocol | 'custom' };
+export type Report = FullReport;
 
 /** A network of virtual boards, which stands still between calls. */
 export interface Simulation {

@@ -40,7 +40,9 @@ function calledBy(tree: SyntaxTree, node: Node): Node[] {
   if (callee.type !== 'MemberExpression') return named(callee);
   const method = callee.property.type === 'Identifier' && !callee.computed ? callee.property.name : '';
   if (method === 'call' || method === 'apply') return named(callee.object);
-  return CALLS_BACK_AT_ONCE.test(method) ? node.arguments.flatMap(named) : [];
+  // Not the other arguments: a script's `every` takes an interval first, and calls back later.
+  const callback = node.arguments.at(method === 'replace' ? 1 : 0);
+  return callback && CALLS_BACK_AT_ONCE.test(method) ? named(callback) : [];
 }
 
 /** The node and all below it, leaving out the bodies of functions. */

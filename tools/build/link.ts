@@ -3,6 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { dirname, isAbsolute, resolve } from 'node:path';
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping';
 import { rollup, type Plugin, type RollupError } from 'rollup';
+import { packageRoot } from '../package-root.ts';
 import { UserError } from '../user-error.ts';
 import { HELPERS_MODULE, HELPERS_SOURCE, lower } from './lower.ts';
 
@@ -21,6 +22,7 @@ export interface MappedScript {
 
 function resolveImport(specifier: string, importer = ENTRY): string {
   if (specifier === ENTRY || specifier === HELPERS_MODULE) return specifier;
+  if (specifier === 'hearthmesh') return resolve(packageRoot, 'firmware/api.ts');
   if (!isAbsolute(specifier) && !specifier.startsWith('.')) {
     throw new UserError(
       `${importer}: imports "${specifier}", but board code can import no package. Import a file by its path.`,

@@ -39,6 +39,7 @@ export function programId(network: Network, node: NetworkNode, settings: object)
     node.chip,
     settings,
     node.devices.map(({ file }) => file && textOf(file)),
+    [node.script, network.routerFile].map((file) => file && textOf(file)),
   ];
   const text = JSON.stringify(parts, (key, value: unknown) => (left.includes(key) ? undefined : value));
   return crc32(text, (firmwareChecksum ??= checksumOfFirmware())) & ID_MASK;

@@ -1,16 +1,8 @@
 import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
-import {
-  ANY_VALUE,
-  type BindingSettings,
-  type DeviceSettings,
-  type NodeSettings,
-  SETTINGS_FILE,
-  SETTINGS_VERSION,
-} from '../../firmware/settings.ts';
+import { type NodeSettings, SETTINGS_FILE, SETTINGS_VERSION } from '../../firmware/settings.ts';
 import { LONG_FRAME_BYTES, MAX_FRAME_BYTES } from '../../hal/radio.ts';
 import { airtimeMicros, isNrf24 } from '../../hal/radios/airtime.ts';
 import { toCheckedText } from '../../protocols/checked-text.ts';
-import { TOGGLE } from '../../protocols/delivery/command.ts';
 import { CHANNELS_PER_PART } from '../../protocols/delivery/record.ts';
 import { PROTOCOL_TYPES } from '../../protocols/index.ts';
 import {
@@ -21,20 +13,26 @@ import {
 import { HEADER_BYTES, TAG_BYTES } from '../../protocols/link/frame.ts';
 import { checksum } from '../checksum.ts';
 import { millivoltsAt } from '../network/battery.ts';
-import { channelCount, type PlacedDevice, placeDevices } from '../network/channels.ts';
-import { isActiveLow, isOutput } from '../network/device.ts';
-import { layoutId, layoutOf, siteOf } from '../network/layout.ts';
+import { channelCount } from '../network/channels.ts';
+import { layoutId, layoutOf } from '../network/layout.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
 import { platformOf } from '../network/pins.ts';
 import { SUPPLY_OF_ROLE } from '../network/routes.ts';
 import { UserError } from '../user-error.ts';
-import { driverKey, driverKeys } from './parts.ts';
+import { bindingSettings, ruleSettings, thresholdSettings } from './binding-settings.ts';
+import { deviceSettings, scriptValues } from './device-settings.ts';
+import { hasFullOutputs, hasFullSampler } from './parts.ts';
 import { programId } from './program-id.ts';
 
 const OPTIONAL_KEYS = `reset busy ce antenna radioModule batteryPin batteryFullScaleMillivolts vextPin wakePin
   batterySettleMs beforeSleep afterSleep sleepsFlash hasOwnPullUp holdsState inverted initial scales scl address rom samples debounceMs restores maxOnMs boundFrom powerPin warmUpMs`.split(
   /\s+/,
 );
+/** Left out of a plain node's, as the same names of other properties could then not be shortened. */
+const LOGIC_KEYS =
+  'everyMs steps rules restateMs forMs lingers isState leaseMs highest onLevel isPosition isMomentary'.split(
+    ' ',
+  );
 const LONGEST_BATCH_MICROS = 400_000;
 const HOUR_MS = 3_600_000;
 const COUNTER_EPOCH_MS = Date.UTC(2026, 0, 1);
@@ -47,37 +45,6 @@ const ROOM_TO_GROW = 16;
 const COORDINATORS_NEIGHBOURS = 64;
 const RELAYS_NEIGHBOURS = 32;
 const SLEEPERS_NEIGHBOURS = 12;
-const BOUND_VALUES = { off: 0, on: 1, toggle: TOGGLE, follow: ANY_VALUE };
-
-function bindingSettings(network: Network, node: NetworkNode): BindingSettings[] {
-  return network.bindings
-    .filter(({ from }) => from.node === node.id)
-    .map(({ from, when, to, action }) => [
-      from.channel,
-      when ?? ANY_VALUE,
-      to.node,
-      to.channel,
-      BOUND_VALUES[action],
-      layoutOf(network.nodes.find(({ id }) => id === to.node)!).find(({ channel }) => channel === to.channel)!
-        .tag,
-    ]);
-}
-
-function outputSettings(
-  { bindings }: Network,
-  node: NetworkNode,
-  { device, channel }: PlacedDevice,
-): Partial<DeviceSettings> {
-  const bound = bindings.filter(({ to }) => to.node === node.id && to.channel === channel);
-  const boundFrom = [...new Set(bound.map(({ from }) => from.node))];
-  const { atPowerOn = bound.some(({ action }) => action === 'follow') ? 'restore' : 'off' } = device;
-  return {
-    initial: device.initial,
-    // A node cannot tell how long its power was off, and so how much of the time is left.
-    ...(atPowerOn === 'restore' && !device.options.maxOnMs && { restores: true }),
-    ...(boundFrom.length > 0 && { boundFrom }),
-  };
-}
 
 /** A deep sleeper pays for each write in charge, and an nRF52's flash takes a tenth as many. */
 function saveEveryMs(node: NetworkNode): number {
@@ -104,7 +71,7 @@ function settingsWithoutProgram(
 ): Omit<NodeSettings, 'program'> {
   const mostNodes = Math.min(254, network.nodes.length + ROOM_TO_GROW);
   const recordsPerReading = Math.ceil(channelCount(node) / CHANNELS_PER_PART);
-  const drivers = driverKeys(node);
+  const [thresholds, rules] = [thresholdSettings(network, node), ruleSettings(network, node)];
   return {
     version: SETTINGS_VERSION,
     id: node.id,
@@ -136,21 +103,11 @@ function settingsWithoutProgram(
         ? mostNodes
         : Math.min(MOST_RECORDS_HELD, READINGS_HELD * recordsPerReading),
     batteryMillivolts: [millivoltsAt(node.chemistry, 0), millivoltsAt(node.chemistry, 100)],
-    devices: placeDevices(node).map(({ device, channel, channels }) => ({
-      driver: drivers.indexOf(driverKey(device)),
-      channel,
-      channels,
-      tag: device.tag,
-      site: siteOf(device),
-      pin: device.pin,
-      ...device.options,
-      ...(device.quantities.some(({ scale }) => scale !== 1) && {
-        scales: device.quantities.map(({ scale }) => scale),
-      }),
-      ...(device.inverted !== undefined && { inverted: isActiveLow(device) }),
-      ...(isOutput(device) && outputSettings(network, node, { device, channel, channels })),
-    })),
+    devices: deviceSettings(network, node),
     bindings: bindingSettings(network, node),
+    ...(thresholds.length > 0 && { thresholds }),
+    ...(rules.length > 0 && { rules }),
+    ...(node.script && { scriptValues: scriptValues(node) }),
   };
 }
 
@@ -176,7 +133,8 @@ export function settingsFiles(
 /** The property names that a bundle must not shorten, because the settings file uses them. */
 export function settingsKeys(network: Network, node: NetworkNode): string[] {
   // A key that this node's file leaves out must still be missing under the same name.
-  const keys = new Set<string>(OPTIONAL_KEYS);
+  const isPlain = !hasFullSampler(network, node) && !hasFullOutputs(network, node);
+  const keys = new Set<string>([...OPTIONAL_KEYS, ...(isPlain ? [] : LOGIC_KEYS)]);
   JSON.stringify(nodeSettings(network, node, new Uint8Array()), (key, value: unknown) => {
     if (/^[a-z]/i.test(key)) keys.add(key);
     return value;

@@ -8,7 +8,7 @@ import { memoryRefusals } from '../forecast/memory.ts';
 import { warningsFor } from '../forecast/warnings.ts';
 import { formatCurrent, formatLife, formatShare } from '../network/figures.ts';
 import { loadNetwork } from '../network/load.ts';
-import type { Network } from '../network/model.ts';
+import { type Network, takesReadings } from '../network/model.ts';
 import { describeModulation } from '../network/radio.ts';
 import { formatDuration } from '../network/text/duration.ts';
 import { UserError } from '../user-error.ts';
@@ -30,7 +30,7 @@ function row({ node, route, airtimeShare, batteryHours }: NodeForecast): (string
     node.id,
     node.name,
     node.role,
-    node.role === 'coordinator' ? '' : formatDuration(node.reportEveryMs),
+    takesReadings(node) ? formatDuration(node.reportEveryMs) : '',
     route?.length ?? '',
     route ? [node.id, ...route.map(({ to }) => to.id)].join(' > ') : 'unreachable',
     `${(airtimeShare * 100).toFixed(2)}%`,

@@ -6,14 +6,16 @@ import {
   PLAIN_COMMANDS,
   type PlainCommandName,
 } from '../../firmware/commands/manifest.ts';
+import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
 import { lifetimeFor } from '../network/command-lifetime.ts';
 import { isActiveLow } from '../network/device.ts';
-import { type Action, OUTPUT_VALUES, PRESS_MS } from '../network/events.ts';
+import { type Action, PRESS_MS } from '../network/events.ts';
 import { nodeFinder } from '../network/file/nodes.ts';
 import { findDevice, listDevices, type NamedDevice } from '../network/find-device.ts';
-import type { Network } from '../network/model.ts';
+import { type Network, takesReadings } from '../network/model.ts';
+import { levelForm, readLevel } from '../network/output-levels.ts';
 import { DURATION_FORM, readDuration } from '../network/text/duration.ts';
-import { fold, quote, suggestion } from '../network/text/problems.ts';
+import { quote, suggestion } from '../network/text/problems.ts';
 import { namesOf } from '../network/text/values.ts';
 import { UserError } from '../user-error.ts';
 
@@ -35,7 +37,8 @@ function device(network: Network, kind: 'input' | 'output', reference: string): 
 
 function toNode(network: Network, reference: string, command: NodeCommand): Action {
   const node = nodeFinder(network.nodes)(reference, [], (_, message) => refuse(message))!;
-  if (node === network.coordinator) refuse('the coordinator takes no commands. Name another node.');
+  if (!network.nodes.some((each) => each.id === node && takesReadings(each)))
+    refuse('the coordinator takes no commands. Name another node.');
   return { kind: 'command', node, command, lifetimeSeconds: lifetimeFor(network, node) };
 }
 
@@ -53,7 +56,8 @@ function moveContact(isOpen: boolean): Verb {
     purpose: `${isOpen ? 'open' : 'close'} a virtual contact`,
     parse(network, target) {
       const { node, device: contact, fullName } = device(network, 'input', target);
-      if (contact.type !== 'contact') refuse(`that is a ${contact.type}. Type "press ${fullName}".`);
+      if (DEVICE_TYPES[contact.type].kind !== 'binary')
+        refuse(`that is a ${contact.type}. Type "press ${fullName}".`);
       return { kind: 'setInput', node: node.id, pin: contact.pin, high: isOpen !== isActiveLow(contact) };
     },
   };
@@ -61,13 +65,14 @@ function moveContact(isOpen: boolean): Verb {
 
 const VERBS: Record<string, Verb> = {
   [COMMANDS.setOutput.verb]: {
-    operands: ['NODE.OUTPUT', 'on|off|toggle'],
+    operands: ['NODE.OUTPUT', 'on|off|LEVEL'],
     purpose: COMMANDS.setOutput.purpose,
     parse(network, target, word) {
-      const state = namesOf(OUTPUT_VALUES).find((choice) => choice === fold(word));
-      if (!state) refuse(`${quote(word)} is no state for an output. Type on, off or toggle.`);
-      const { node, channel } = device(network, 'output', target);
-      return toNode(network, `${node.id}`, { type: 'setOutput', channel, value: OUTPUT_VALUES[state] });
+      const { node, channel, device: output } = device(network, 'output', target);
+      const value =
+        readLevel(output, word) ??
+        refuse(`${quote(word)} is no state for this output. Type ${levelForm(output)}.`);
+      return toNode(network, `${node.id}`, { type: 'setOutput', channel, value });
     },
   },
   [COMMANDS.setInterval.verb]: {

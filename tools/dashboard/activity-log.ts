@@ -1,7 +1,6 @@
 // What has happened lately. It is kept here, so that a page that opens or reloads gets it all.
 import { EventEmitter } from 'node:events';
 import { COMMANDS, type NodeCommand } from '../../firmware/commands/manifest.ts';
-import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
 import type { ButtonEvent, Gateway, KeyedEntity } from '../gateway/gateway.ts';
 import type { CommandResult } from '../host-link/commands.ts';
 import { outcomeOf } from '../host-link/describe.ts';
@@ -74,8 +73,9 @@ export class ActivityLog extends EventEmitter<{ happening: [Happening]; redated:
     const isFirst = !this.reported.has(`${node}/${key}`);
     this.reported.add(`${node}/${key}`);
     const entity = this.entity(node, key);
-    if (isFirst || value === null || (entity?.kind !== 'binary' && entity?.kind !== 'switch')) return;
-    this.note(node, `${entity.name} is ${DEVICE_TYPES[entity.device.type].states?.[value] ?? value}`);
+    if (isFirst || value === null || !entity || !['binary', 'switch', 'movement'].includes(entity.kind))
+      return;
+    this.note(node, `${entity.name} is ${entity.words?.[value] ?? value}`);
   };
 
   private readonly onAvailability = (node: number, isOnline: boolean): void =>

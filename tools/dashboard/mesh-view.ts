@@ -1,5 +1,4 @@
 // Puts what the gateway and the simulation know into the page's terms.
-import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
 import { forecast, type NodeForecast } from '../forecast/forecast.ts';
 import type { Gateway, KeyedEntity, NodeView } from '../gateway/gateway.ts';
 import { SUPPLY_KEY } from '../gateway/keys.ts';
@@ -85,10 +84,10 @@ export class MeshView {
     };
   }
 
-  private entityState({ key, name, kind, unit, device }: KeyedEntity, view: NodeView): EntityState {
+  private entityState({ key, name, kind, unit, words, device }: KeyedEntity, view: NodeView): EntityState {
     const value = Object.hasOwn(view.values, key) ? view.values[key].value : undefined;
     const output = this.outputs.stateOf(view, key);
-    return { key, name, kind, unit, states: DEVICE_TYPES[device.type].states, value, output };
+    return { key, name, kind, unit, states: words, highest: device.options.highest, value, output };
   }
 
   private nodeState(view: NodeView): NodeState {

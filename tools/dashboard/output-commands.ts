@@ -30,7 +30,8 @@ export class OutputCommands {
     const { status, value: asked, reason, cause } = commands[key];
     const value = Object.hasOwn(values, key) ? values[key].value : undefined;
     const endedAtMs = this.endedAtMs.get(`${id}/${key}`) ?? -Infinity;
-    const isContradicted = status === 'confirmed' && asked !== 'toggle' && !fulfils(value, asked);
+    const isContradicted =
+      status === 'confirmed' && !this.isCover(id, key) && asked !== 'toggle' && !fulfils(value, asked);
     const toggled = Number(status === 'confirmed' ? value : !value) || 0;
     return {
       status,
@@ -38,6 +39,11 @@ export class OutputCommands {
       reason: reason && outcomeOf({ status: reason, cause }),
       isPast: status !== 'pending' && (isContradicted || isOutcomeOld(status, endedAtMs)),
     };
+  }
+
+  /** A cover confirms that it has set off, and is then on its way. */
+  private isCover(node: number, key: string): boolean {
+    return this.gateway.entities(node).some((entity) => entity.key === key && entity.kind === 'cover');
   }
 
   private readonly onResult = (node: number, command: NodeCommand): void => {
@@ -50,7 +56,7 @@ export class OutputCommands {
     if (!this.endedAtMs.has(`${node}/${key}`)) return;
     const command = this.gateway.node(node).commands[key] as CommandView | undefined;
     // The report of the command's own effect may come after its confirmation.
-    if (command?.status !== 'confirmed' || !fulfils(value, command.value))
+    if (command?.status !== 'confirmed' || (!this.isCover(node, key) && !fulfils(value, command.value)))
       this.endedAtMs.delete(`${node}/${key}`);
   };
 }

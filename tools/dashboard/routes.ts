@@ -52,7 +52,7 @@ export function gatewayRoutes(
       return new RawAnswer('text/csv', Readable.from(takingTurns(pieces), { objectMode: false }));
     },
     'POST /api/set': (body) => {
-      const { node, key, value } = valueBody.parse(body);
+      const { node, key, value } = valueBody.extend({ value: z.union([z.int(), z.string()]) }).parse(body);
       return accepted(gateway.set(node, key, value));
     },
   };

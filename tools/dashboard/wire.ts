@@ -49,10 +49,22 @@ export interface ActionState {
 export interface EntityState {
   key: string;
   name: string;
-  kind: 'sensor' | 'counter' | 'binary' | 'button' | 'switch' | 'light';
+  kind:
+    | 'sensor'
+    | 'counter'
+    | 'binary'
+    | 'button'
+    | 'movement'
+    | 'switch'
+    | 'light'
+    | 'trigger'
+    | 'cover'
+    | 'number';
   unit?: string;
-  /** The words for 0 and 1. */
-  states?: readonly [string, string];
+  /** The words for its values, from 0. */
+  states?: readonly string[];
+  /** For a `number`. */
+  highest?: number;
   /** Null is a failed sensor. Absent until the first reading. */
   value?: number | null;
   /** The fate of the last command. */
@@ -140,7 +152,7 @@ export interface FlashOffer {
 
 /** The body of each `POST /api/<name>`. */
 export interface Requests {
-  set: { node: number; key: string; value: number };
+  set: { node: number; key: string; value: number | string };
   ping: { node: number };
   read: { node: number };
   reboot: { node: number };

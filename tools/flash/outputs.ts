@@ -8,11 +8,13 @@ export const OUTPUTS_FILE = '.boot0';
 /** With less, the write could set off a compaction under running firmware. */
 const ROOM_BYTES = 2048;
 
-/** The boot file that switches a node's outputs off, if it has any. Only an output has an initial value. */
+/** The boot file that switches a node's outputs off, if it has any. Only an output has an initial value, and only a user's driver knows what is off for it. */
 export function outputsOffFiles({ devices }: NodeSettings): Record<string, string> {
   const code = devices
-    .filter(({ initial }) => initial !== undefined)
-    .map(({ pin, inverted }) => `digitalWrite(${pin},${inverted ? 1 : 0});`)
+    .filter(({ initial, own }) => initial !== undefined && !own)
+    .flatMap(({ pin, pins = {}, inverted }) =>
+      [pin, ...Object.values(pins)].map((each) => `digitalWrite(${each},${inverted ? 1 : 0});`),
+    )
     .join('');
   return code ? { [OUTPUTS_FILE]: code } : {};
 }
@@ -21,7 +23,7 @@ export function outputsOffFiles({ devices }: NodeSettings): Record<string, strin
 export async function guardPresentOutputs(repl: Repl): Promise<void> {
   await repl.run(
     `var c="";((S.readJSON("${SETTINGS_FILE}",true)||{}).devices||[]).forEach(d=>{` +
-      'if(d.initial!==undefined)c+="digitalWrite("+d.pin+","+(d.inverted?1:0)+");"});' +
+      'if(d.initial!==undefined&&!d.own)c+="digitalWrite("+d.pin+","+(d.inverted?1:0)+");"});' +
       `if(c&&!S.read("${OUTPUTS_FILE}")&&S.getStats().freeBytes>${ROOM_BYTES})S.write("${OUTPUTS_FILE}",c)`,
   );
 }

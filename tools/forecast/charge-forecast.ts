@@ -1,11 +1,15 @@
 // Where a battery node's charge should go, by the arithmetic of docs/battery.md.
 import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
+import { BOUND_INPUT } from '../../firmware/settings.ts';
 import { REFERENCE_LOOPS } from '../../hal/mock/work-costs.ts';
 import { airtimeMicros } from '../../hal/radios/airtime.ts';
 import { INTERRUPT_DELAY_MS, LISTENING_PARTS, SHORTEST_ACK_DELAY_MS } from '../../protocols/link/pace.ts';
 import { LISTENING_SHARE } from '../../protocols/psr/sleep/search.ts';
 import { LONGEST_PERIOD_MS, WINDOW } from '../../protocols/psr/sleep/windows.ts';
+import { thresholdSettings } from '../build/binding-settings.ts';
+import { deviceSettings } from '../build/device-settings.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
+import { extraWakesPerMs, sendsPerMs } from '../network/pace.ts';
 import { platformOf, waitsForPin } from '../network/pins.ts';
 import type { Hop } from '../network/routes.ts';
 import { type ChargeShares, radioMicroamps } from './charge.ts';
@@ -51,6 +55,18 @@ const loopMsOf = ({ simulation }: Network, node?: NetworkNode): number =>
 export const wakesOnlyByPin = (node: NetworkNode, route: Hop[] | undefined, isRelay: boolean): boolean =>
   waitsForPin(node) && !!route && !route[0].to.sleeps && !isRelay;
 
+/** Fitted to simulations: a command keeps its sender listening for the answer. */
+const EXCHANGES_PER_RESTATE = 3;
+
+/** In exchanges: telling other nodes' outputs of its thresholds. */
+const restatesPerMs = (network: Network, node: NetworkNode): number =>
+  thresholdSettings(network, node).reduce((sum, { binding, restateMs }) => {
+    const { everyMs } = deviceSettings(network, node).findLast(
+      ({ channel }) => channel <= binding[BOUND_INPUT],
+    )!;
+    return sum + (restateMs ? EXCHANGES_PER_RESTATE / (restateMs + everyMs! / 2) : 0);
+  }, 0);
+
 /** The sensors warm up together, and then measure together. */
 function sensorWaitMs({ devices }: NetworkNode): number {
   return (
@@ -92,17 +108,18 @@ function timeShares(
     reportEveryMs / Math.ceil(reportEveryMs / LONGEST_PERIOD_MS);
   const attempts = route ? (1 + OVERHEAD) / route[0].roundTrip : 0;
   const byPin = wakesOnlyByPin(node, route, relayedPerMs > 0);
-  const readings = byPin ? changes : 1 / node.reportEveryMs;
+  const readings = byPin ? changes : sendsPerMs(node) + restatesPerMs(network, node);
+  const extraWakes = extraWakesPerMs(network, node);
   const packets = (byPin ? EXCHANGES_PER_WAKE_BY_PIN * changes : readings + changes) + relayedPerMs;
   const exchanges = attempts * packets + relayedPerMs;
-  const sending = (duties.airtimeShare * packets) / (1 / node.reportEveryMs + relayedPerMs);
+  const sending = (duties.airtimeShare * packets) / (sendsPerMs(node) + relayedPerMs);
   const windows = relayedPerMs > 0 ? 1 / periodMs(node) : 0;
   const meetings = route?.[0].to.sleeps ? 1 / periodMs(route[0].to) : 0;
   const lossShare = route ? 1 - route[0].roundTrip : 0;
   const timedWakes = windows
     ? windows + meetings
     : Math.max(meetings, 1 / Math.min(node.reportEveryMs, LONGEST_SLEEP_MS));
-  const wakes = byPin ? changes : timedWakes;
+  const wakes = byPin ? changes : timedWakes + extraWakes;
   const haveCrystals = [node, route?.[0].to].every((end) => !end?.profile.power.clockError);
   const listening =
     (exchanges + windows * IDLE_WINDOW) * exchangeMs +
@@ -111,7 +128,8 @@ function timeShares(
     (route ? 0 : LISTENING_SHARE);
   if (keepsRam) {
     const running =
-      exchanges * ownProcessingMs(network, node) + (IDLE_EVENTS_PER_MS + QUEUE_EVENTS * packets) * eventMs;
+      exchanges * ownProcessingMs(network, node) +
+      (IDLE_EVENTS_PER_MS + QUEUE_EVENTS * (packets + extraWakes)) * eventMs;
     // The radio sleeps until a reading is sealed.
     const on = node.sleeps ? listening - (route ? readings * ownProcessingMs(network, node) : 0) / 2 : 1;
     return { boot: 0, running, on, sending };
@@ -122,7 +140,7 @@ function timeShares(
     readings * (sensorWaitMs(node) + (byPin ? RECEIPT_WAIT_PER_HOP * route!.length * exchangeMs : 0));
   return {
     boot: wakes * (node.profile.power.bootMs + (node.wiring.batterySettleMs ?? 0)),
-    running: on + wakes * SAVE_MS,
+    running: on + wakes * SAVE_MS + extraWakes * sensorWaitMs(node),
     on,
     sending,
   };

@@ -1,6 +1,7 @@
 // What a node's inputs can miss, and what its outputs do that the file may not expect.
 import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
 import { batteryHours } from '../network/battery.ts';
+import { placeDevices } from '../network/channels.ts';
 import { formatCurrent, formatLife, mention } from '../network/figures.ts';
 import type { Network } from '../network/model.ts';
 import { waitsForPin } from '../network/pins.ts';
@@ -55,13 +56,14 @@ export function deviceNotes(network: Network): string[] {
   });
 }
 
-export function outputWarnings({ nodes }: Network): string[] {
+export function outputWarnings({ nodes, bindings }: Network): string[] {
   return nodes.flatMap((node) =>
-    node.devices
-      .filter(({ atPowerOn, options }) => atPowerOn === 'restore' && options.maxOnMs)
-      .map(
-        ({ name }) =>
-          `${mention(node)} leaves ${quote(name)} off after a power cut, as it cannot tell how much of its maxOn is left. Remove "atPowerOn: restore".`,
-      ),
+    placeDevices(node).flatMap(({ device: { name, atPowerOn, options }, channel }) => {
+      const isTimed = bindings.some(
+        ({ to, forMs }) => forMs && to.node === node.id && to.channel === channel,
+      );
+      if (atPowerOn !== 'restore' || !(options.maxOnMs || isTimed)) return [];
+      return `${mention(node)} leaves ${quote(name)} off after a power cut, as it cannot tell how much of its ${options.maxOnMs ? 'maxOn' : "binding's time"} is left. Remove "atPowerOn: restore".`;
+    }),
   );
 }

@@ -10,6 +10,7 @@ import { batchBytes } from '../build/settings-files.ts';
 import { channelCount } from '../network/channels.ts';
 import { formatShare, mention, mentionAll } from '../network/figures.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
+import { extraSends } from '../network/pace.ts';
 import { type Hop, twoWayHops } from '../network/routes.ts';
 import type { NodeForecast } from './forecast.ts';
 
@@ -24,19 +25,33 @@ const SAFE_SHARE_OF_DUTY_CYCLE = 0.5;
 /** With fewer frames an hour to spare, a relay that runs out looks lost, and the search for it uses up the rest. */
 const SAFE_SPARE_FRAMES = 24;
 
-const airtimeMs = ({ radio }: Network, bytes: number): number => airtimeMicros(radio.settings, bytes) / 1000;
+export const airtimeMs = ({ radio }: Network, bytes: number): number =>
+  airtimeMicros(radio.settings, bytes) / 1000;
 
-/** Of the frame of each record of one reading. */
-function recordBytes(node: NetworkNode): number[] {
-  const lengths: number[] = [];
-  for (let left = channelCount(node); left > 0; left -= CHANNELS_PER_PART)
-    lengths.push(EMPTY_RECORD_BYTES + CHANNEL_BYTES * Math.min(left, CHANNELS_PER_PART));
-  return lengths;
+/** One kind of record that a node sends again and again. */
+interface Flow {
+  frameBytes: number;
+  perMs: number;
 }
 
-/** The time on air of each frame of one reading. */
-export const recordAirtimesMs = (network: Network, node: NetworkNode): number[] =>
-  recordBytes(node).map((bytes) => airtimeMs(network, bytes));
+/** Those that hold the channels from `first` up to `end`. */
+function flowsOfChannels(first: number, end: number, perMs: number): Flow[] {
+  const flows: Flow[] = [];
+  for (let start = first - (first % CHANNELS_PER_PART); start < end; start += CHANNELS_PER_PART)
+    flows.push({
+      frameBytes: EMPTY_RECORD_BYTES + CHANNEL_BYTES * Math.min(end - start, CHANNELS_PER_PART),
+      perMs,
+    });
+  return flows;
+}
+
+/** Its readings, and the sensors that are sent at a pace of their own. Changes cannot be foreseen. */
+export const flowsOf = (node: NetworkNode): Flow[] => [
+  ...flowsOfChannels(0, channelCount(node), 1 / node.reportEveryMs),
+  ...extraSends(node).flatMap(({ channel, channels, perMs }) =>
+    flowsOfChannels(channel, channel + channels, perMs),
+  ),
+];
 
 /** The frame of a full batch of such records, and their number. */
 function fullBatch(network: Network, frameBytes: number): [frameMs: number, records: number] {
@@ -71,9 +86,9 @@ export function dutyCycleRefusals(network: Network): string[] {
   const shareFor = (origins: NetworkNode[], cost: (frameMs: number) => number): number =>
     origins
       .flatMap((origin) =>
-        recordBytes(origin).map((bytes) => {
-          const [frameMs, records] = fullBatch(network, bytes);
-          return cost(frameMs) / records / origin.reportEveryMs;
+        flowsOf(origin).map(({ frameBytes, perMs }) => {
+          const [frameMs, records] = fullBatch(network, frameBytes);
+          return (perMs * cost(frameMs)) / records;
         }),
       )
       .reduce((sum, share) => sum + share, 0);

@@ -1,10 +1,11 @@
 import { airtimeMicros } from '../../hal/radios/airtime.ts';
 import { batteryHours } from '../network/battery.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
+import { sendsPerMs } from '../network/pace.ts';
 import { expectedRoutes, type Hop, twoWayHops } from '../network/routes.ts';
 import { ACKNOWLEDGEMENT_BYTES, forecastCharge } from './charge-forecast.ts';
 import { type ChargeShares, totalMicroamps } from './charge.ts';
-import { recordAirtimesMs } from './duty-cycle.ts';
+import { airtimeMs, flowsOf } from './duty-cycle.ts';
 
 export interface NodeForecast {
   node: NetworkNode;
@@ -24,16 +25,18 @@ function airtimeShares(network: Network, routes: Map<number, Hop[]>): Map<number
   const acknowledgementMs = airtimeMicros(network.radio.settings, ACKNOWLEDGEMENT_BYTES) / 1000;
   const shares = new Map<number, number>();
   for (const origin of network.nodes) {
-    const spend = (id: number, ms: number): void => {
-      shares.set(id, (shares.get(id) ?? 0) + ms / origin.reportEveryMs);
-    };
-    const recordsMs = recordAirtimesMs(network, origin);
-    const readingMs = recordsMs.reduce((sum, ms) => sum + ms);
+    const spend = (id: number, share: number): void => void shares.set(id, (shares.get(id) ?? 0) + share);
+    const flows = flowsOf(origin);
+    const recordsPerMs = flows.reduce((sum, { perMs }) => sum + perMs, 0);
+    const sending = flows.reduce(
+      (sum, { frameBytes, perMs }) => sum + perMs * airtimeMs(network, frameBytes),
+      0,
+    );
     let sender = origin.id;
     for (const { to, delivery, roundTrip } of routes.get(origin.id) ?? []) {
-      spend(sender, readingMs / roundTrip);
+      spend(sender, sending / roundTrip);
       // Every copy that arrives is acknowledged.
-      spend(to.id, (recordsMs.length * acknowledgementMs * delivery) / roundTrip);
+      spend(to.id, (recordsPerMs * acknowledgementMs * delivery) / roundTrip);
       sender = to.id;
     }
   }
@@ -50,7 +53,7 @@ export function forecast(network: Network): NodeForecast[] {
     const route = routes.get(node.id);
     const relayedPerMs = network.nodes
       .filter(({ id }) => routes.get(id)?.some(({ to }) => to === node))
-      .reduce((sum, { reportEveryMs }) => sum + 1 / reportEveryMs, 0);
+      .reduce((sum, other) => sum + sendsPerMs(other), 0);
     const charge =
       node.role === 'battery'
         ? forecastCharge(network, node, { route, relayedPerMs, airtimeShare })

@@ -1,7 +1,7 @@
 // Pins that a network file may use, and that Espruino's ports treat badly.
 import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
 import type { PinKind } from '../../hal/boards/platform.ts';
-import { type Device, isActiveLow, isInput, isOutput } from '../network/device.ts';
+import { type Device, isActiveLow, isInput, pinsOf, switchedPinsOf } from '../network/device.ts';
 import { mention } from '../network/figures.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
 import { platformOf, workingPins } from '../network/pins.ts';
@@ -10,16 +10,13 @@ import { quote } from '../network/text/problems.ts';
 /** Against an internal pull-up of about 45 kΩ this leaves 0.3 V. */
 const PULL_DOWN = '4.7 kΩ';
 
-const pinsOf = ({ pin, options }: Device): number[] =>
-  [pin, options.scl, options.powerPin].filter((each) => each !== undefined);
-
 /** The outputs that are on, unasked, from each boot until the firmware runs. */
 export function outputsOnAtBoot({ devices, profile }: NetworkNode): Device[] {
   const { pulledUpAtBoot = [], drivenAtBoot = [] } = platformOf(profile);
-  return devices.filter(
-    (device) =>
-      isOutput(device) &&
-      (drivenAtBoot.includes(device.pin) || (pulledUpAtBoot.includes(device.pin) && !isActiveLow(device))),
+  return devices.filter((device) =>
+    switchedPinsOf(device).some(
+      (pin) => drivenAtBoot.includes(pin) || (pulledUpAtBoot.includes(pin) && !isActiveLow(device)),
+    ),
   );
 }
 
@@ -48,10 +45,11 @@ function deviceWarning(node: NetworkNode, device: Device): string | undefined {
   const driven = pinsOf(device).find((pin) => drivenAtBoot.includes(pin));
   if (dead !== undefined)
     return `${on(dead)}, which Espruino 2v29 can neither read nor drive. ${cure(node, kind, 'move it to another node')}`;
+  const pulledUp = switchedPinsOf(device).find((pin) => pulledUpAtBoot.includes(pin))!;
   if (outputsOnAtBoot(node).includes(device))
     return driven === undefined
-      ? `${on(device.pin)}, which is pulled up at every boot, so it can switch on unasked. ` +
-          cure(node, kind, `fit ${PULL_DOWN} from D${device.pin} to ground`)
+      ? `${on(pulledUp)}, which is pulled up at every boot, so it can switch on unasked. ` +
+          cure(node, kind, `fit ${PULL_DOWN} from D${pulledUp} to ground`)
       : `${on(driven)}, which carries the boot messages, so it switches at every boot. ${cure(node, kind, 'move it to another node')}`;
   if (driven !== undefined)
     return `${on(driven)}, which the processor drives at every boot. ${cure(node, kind, 'fit 1 kΩ in series')}`;

@@ -1,4 +1,5 @@
 // A new board knows nothing of the contact that its output follows, and the contact's node may not wake for days.
+import { needsRule } from '../build/binding-settings.ts';
 import type { Binding } from '../network/file/bindings.ts';
 import type { Network } from '../network/model.ts';
 import type { TimedValue } from './node-state.ts';
@@ -37,7 +38,11 @@ export class Followers {
     const isAlone = (binding: Binding): boolean =>
       bound.every((other) => other === binding || other.to.channel !== binding.to.channel);
     const following = bound.filter(
-      (binding) => binding.action === 'follow' && binding.from.node !== node && isAlone(binding),
+      (binding) =>
+        binding.action === 'follow' &&
+        !needsRule(this.network, binding) &&
+        binding.from.node !== node &&
+        isAlone(binding),
     );
     this.watched = this.watched
       .filter(({ binding }) => binding.to.node !== node)

@@ -4,7 +4,7 @@ import type { CommandResult } from '../host-link/commands.ts';
 import { HostLink, type RecordArrival, RecordDeclined, type StoredRow } from '../host-link/host-link.ts';
 import type { HealthMessage, HostMessage, RecordMessage } from '../host-link/host-messages.ts';
 import { layoutId } from '../network/layout.ts';
-import type { Network } from '../network/model.ts';
+import { type Network, takesReadings } from '../network/model.ts';
 import { quote } from '../network/text/problems.ts';
 import { UserError } from '../user-error.ts';
 import { longestSilenceMs } from './availability.ts';
@@ -132,7 +132,8 @@ export class House extends EventEmitter<GatewayEvents> {
     done: (result: CommandResult) => void,
     lifetimeSeconds?: number,
   ): void {
-    if (node === this.network.coordinator) throw new UserError('The coordinator takes no commands.');
+    if (!takesReadings(this.find(node).node))
+      throw new UserError('A coordinator without devices takes no commands.');
     this.send(node, command, done, lifetimeSeconds);
     if (command.type === 'setOutput') this.followers.leave({ node, channel: command.channel });
   }
@@ -238,6 +239,9 @@ export class House extends EventEmitter<GatewayEvents> {
 
   private setCoordinatorIdentity(identity: Partial<Identity>): void {
     this.programDueMs = Infinity;
+    // One with devices has said more in its own records, which wait for nothing but the host.
+    const { place, said } = this.identityOf(this.network.coordinator);
+    if (place && said && said.program === identity.said?.program) return;
     this.update(this.network.coordinator, { identity: { ...blankIdentity(), ...identity } });
   }
 
@@ -245,6 +249,7 @@ export class House extends EventEmitter<GatewayEvents> {
     const listed = this.find(id);
     const { identity = blankIdentity() } = state;
     const commands = listed.entities
+      .filter(({ kind }) => kind !== 'movement')
       .map(({ key, device }) => [key, this.commands.latestTo(id, device.tag)] as const)
       .filter(([, command]) => command);
     // The last value of a device that the board no longer has, or not under that name, is no longer true.

@@ -75,6 +75,7 @@ export class ListedNode {
     if (!output) return 'refuse';
     if (isReleased) return { type: 'setOutput', channel: output.channel, value };
     const namesakes = layout.filter((device) => ((device.tag ^ tag!) & SHORT_TAG_MASK) === 0);
-    return { ...command, canGroup: meshTakesScenes && !this.node.sleeps && namesakes.length === 1 };
+    const hearsScenes = !this.node.sleeps && this.node.role !== 'coordinator';
+    return { ...command, canGroup: meshTakesScenes && hearsScenes && namesakes.length === 1 };
   }
 }

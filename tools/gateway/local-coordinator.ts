@@ -12,6 +12,7 @@ import type { LoraSettings } from '../../hal/radio.ts';
 import { PROCESSOR_RESET, UNKNOWN_CAUSE } from '../../hal/reset-cause.ts';
 import { COUNTER_FLOOR_FILE } from '../../protocols/link/frame-counter.ts';
 import { MEMORY_FILE } from '../../protocols/memory.ts';
+import { loadCustomDrivers } from '../build/custom-drivers.ts';
 import { firmwareFor } from '../build/parts.ts';
 import { nodeSettings, settingsFiles } from '../build/settings-files.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
@@ -77,6 +78,7 @@ export async function startLocalCoordinator(
 ): Promise<LocalCoordinator> {
   const node = coordinatorOf(network);
   const settings = nodeSettings(network, node, key);
+  const ownCode = await loadCustomDrivers({ ...network, nodes: [node] });
   const storage = openFileStorage(dataDir);
   const unlock = await lockFolder(dataDir);
   const hat = await openHat(node.wiring.radioPins, system).catch((error: unknown) => {
@@ -110,7 +112,7 @@ export async function startLocalCoordinator(
     hal?.halt();
     hal = createLinuxHal(board, settings.radio as LoraSettings, resetCause);
     try {
-      startNode(hal, settings, firmwareFor(network, node));
+      startNode(hal, settings, firmwareFor(network, node, ownCode));
     } catch (error) {
       throw new UserError(`The coordinator cannot start from ${dataDir}: ${(error as Error).message}.`);
     }

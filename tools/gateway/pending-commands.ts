@@ -1,28 +1,20 @@
 import type { NodeCommand } from '../../firmware/commands/manifest.ts';
-import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
 import { type CommandResult, orderFor } from '../host-link/commands.ts';
 import type { HostLink } from '../host-link/host-link.ts';
+import { isOutput } from '../network/device.ts';
+import { levelForm, readLevel } from '../network/output-levels.ts';
 import { quote } from '../network/text/problems.ts';
 import { UserError } from '../user-error.ts';
 import type { KeyedEntity } from './keys.ts';
 import type { CommandView } from './node-state.ts';
 
-const OUTPUT_WORDS = new Map<string, number | 'toggle'>([
-  ['on', 1],
-  ['true', 1],
-  ['off', 0],
-  ['false', 0],
-  ['toggle', 'toggle'],
-]);
-
-/** Takes on, off or toggle in any case, a boolean, or a level. */
-export function outputCommand({ name, device, channel }: KeyedEntity, value: unknown): NodeCommand {
-  const { highestLevel: highest } = DEVICE_TYPES[device.type];
-  if (!highest) throw new UserError(`${quote(name)} is not an output.`);
-  const word = (typeof value === 'string' ? value : (JSON.stringify(value) ?? '')).trim().toLowerCase();
-  const level = /^\d+$/.test(word) && Number(word) <= highest ? Number(word) : OUTPUT_WORDS.get(word);
+/** Takes what `readLevel` does, or a boolean or a number. */
+export function outputCommand({ name, device, channel, kind }: KeyedEntity, value: unknown): NodeCommand {
+  if (!isOutput(device) || kind === 'movement') throw new UserError(`${quote(name)} is not an output.`);
+  const word = typeof value === 'string' ? value : (JSON.stringify(value) ?? '');
+  const level = readLevel(device, word);
   if (level !== undefined) return { type: 'setOutput', channel, value: level };
-  throw new UserError(`${quote(name)} takes on, off, toggle or 0 to ${highest}, not ${quote(word)}.`);
+  throw new UserError(`${quote(name)} takes ${levelForm(device)}, not ${quote(word.trim().toLowerCase())}.`);
 }
 
 export interface StoredCommand {

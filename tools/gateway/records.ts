@@ -1,5 +1,6 @@
 // Enters a node's records in its state.
 import { ahead16 } from '../../protocols/bytes.ts';
+import { ABSENT_VALUE } from '../../protocols/delivery/record.ts';
 import type { RecordArrival, RecordPlace } from '../host-link/host-link.ts';
 import { channelsOf, type RecordMessage, type Value } from '../host-link/host-messages.ts';
 import { inUnits, wholeValues } from '../network/entities.ts';
@@ -76,11 +77,12 @@ export function enterValues(
   for (const [entity, whole] of wholeValues(entities, first, raw)) {
     const isCount = entity.kind === 'counter';
     values[entity.key] = inUnits(entity, isCount && whole !== null ? totalOf(entity, whole) : whole);
-    named.add(entity.channel).add(entity.channel + Number(isCount));
+    named.add(entity.channel).add(entity.channel + entity.width - 1);
   }
   raw.forEach((value, index) => {
     // A gap before a counter travels as a failed value.
-    if (!named.has(first + index) && value !== null) values[`channel_${first + index}`] = value;
+    if (!named.has(first + index) && value !== null && value !== ABSENT_VALUE)
+      values[`channel_${first + index}`] = value;
   });
   if (message.type === 'reading')
     values[SUPPLY_KEY] = message.supplyMillivolts === null ? null : message.supplyMillivolts / 1000;

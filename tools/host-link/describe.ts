@@ -1,4 +1,6 @@
 import { COMMANDS, type NodeCommand } from '../../firmware/commands/manifest.ts';
+import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
+import { ABSENT_VALUE } from '../../protocols/delivery/record.ts';
 import { FIRST_DEVICE_CHANNEL } from '../network/channels.ts';
 import { decodeChannels, entitiesOf, type Entity, formatValue } from '../network/entities.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
@@ -11,7 +13,9 @@ export const describeProgram = (program: number): string =>
 function describeValues(entities: Entity[], firstChannel: number, values: Value[]): string[] {
   const known = decodeChannels(entities, firstChannel, values);
   if (known.length > 0) return known.map(([entity, value]) => `${entity.name} ${formatValue(entity, value)}`);
-  return values.map((value, index) => `channel ${firstChannel + index} ${value ?? 'failed'}`);
+  return values.flatMap((value, index) =>
+    value === ABSENT_VALUE ? [] : `channel ${firstChannel + index} ${value ?? 'failed'}`,
+  );
 }
 
 function describeHealth(health: HealthMessage): string {
@@ -74,11 +78,13 @@ export const outcomeOf = ({ status, cause }: Pick<CommandResult, 'status' | 'cau
 
 function describeCommand(command: NodeCommand, node: NetworkNode | undefined): string {
   const entities = node ? entitiesOf(node) : [];
-  return COMMANDS[command.type].describe(command, (channel, value) =>
-    value === 'toggle'
-      ? describeValues(entities, channel, [null])[0].replace(/failed$/, value)
-      : describeValues(entities, channel, [value])[0],
-  );
+  return COMMANDS[command.type].describe(command, (channel, value) => {
+    const output = entities.find((entity) => entity.channel === channel);
+    const word = (output && DEVICE_TYPES[output.device.type].commands?.wordOf(value)) ?? value;
+    return typeof word === 'string'
+      ? `${output?.name ?? `channel ${channel}`} ${word}`
+      : describeValues(entities, channel, [word])[0];
+  });
 }
 
 const nodeOf = (id: number, network: Network): NetworkNode | undefined =>

@@ -2,6 +2,7 @@ import { COMMANDED_REBOOT, POWER_ON, UNKNOWN_CAUSE } from '../../hal/reset-cause
 import { decodeHealthReport } from '../../protocols/delivery/health.ts';
 import { decodeNote, type Note } from '../../protocols/delivery/note.ts';
 import {
+  ABSENT_VALUE,
   bodyOf,
   CHANNELS_PER_PART,
   decodeValues,
@@ -97,6 +98,9 @@ export function decodeRecord(node: number, takenAtMs: number, record: number[]):
   const part = readingPartOf(record);
   const values = decodeValues(record);
   if (part > 0) return { type: 'values', node, takenAtMs, firstChannel: part * CHANNELS_PER_PART, values };
+  // A sensor with a pace of its own is sent without the supply.
+  if (values[0] === ABSENT_VALUE)
+    return { type: 'values', node, takenAtMs, firstChannel: FIRST_DEVICE_CHANNEL, values: values.slice(1) };
   return {
     type: 'reading',
     node,

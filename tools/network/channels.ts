@@ -1,4 +1,5 @@
 import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
+import type { Quantity, ValueKind } from '../../firmware/devices/manifest.ts';
 import { CHANNELS_PER_PART } from '../../protocols/delivery/record.ts';
 import type { Device } from './device.ts';
 
@@ -15,14 +16,34 @@ export interface PlacedDevice<Kind = Device> {
   channels: number;
 }
 
+export interface PlacedValue {
+  quantity: Quantity;
+  kind: ValueKind;
+  /** From the device's first channel. */
+  offset: number;
+  width: number;
+}
+
+/** A wide value starts at an even offset, so that its halves travel in one record. */
+export function placeValues({ type, quantities }: Shape): PlacedValue[] {
+  let next = 0;
+  return quantities.map((quantity) => {
+    const { kind = DEVICE_TYPES[type].kind } = quantity;
+    const width = quantity.isWide || kind === 'counter' ? 2 : 1;
+    next += (next % width) + width;
+    return { quantity, kind, offset: next - width, width };
+  });
+}
+
 /** Where each device's values stand in a node's readings. */
 export function placeDevices<Kind extends Shape>(node: { devices: Kind[] }): PlacedDevice<Kind>[] {
   let next = FIRST_DEVICE_CHANNEL;
   return node.devices.map((device) => {
-    const isCount = DEVICE_TYPES[device.type].kind === 'counter';
-    // The two halves of a count must travel in one record.
-    if (isCount && (next + 1) % CHANNELS_PER_PART === 0) next++;
-    const channels = isCount ? 2 : device.quantities.length;
+    const values = placeValues(device);
+    const isSplit = ({ offset, width }: PlacedValue): boolean =>
+      width > 1 && (next + offset + 1) % CHANNELS_PER_PART === 0;
+    if (values.some(isSplit)) next++;
+    const channels = values.reduce((_, { offset, width }) => offset + width, 0);
     next += channels;
     return { device, channel: next - channels, channels };
   });

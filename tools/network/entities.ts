@@ -1,26 +1,30 @@
 import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
-import type { DeviceManifest, Quantity } from '../../firmware/devices/manifest.ts';
-import { PULSE_BASE } from '../../firmware/devices/pulse/driver.ts';
-import { placeDevices } from './channels.ts';
+import type { Quantity, ValueKind } from '../../firmware/devices/manifest.ts';
+import { ABSENT_VALUE, WIDE_BASE } from '../../protocols/delivery/record.ts';
+import { placeDevices, placeValues } from './channels.ts';
 import type { Device } from './device.ts';
 import type { NetworkNode } from './model.ts';
 
 /** One named value of a node. */
 export interface Entity extends Quantity {
   name: string;
-  kind: DeviceManifest['kind'];
+  kind: ValueKind;
   channel: number;
+  /** How many channels it takes. */
+  width: number;
   device: Device;
 }
 
 /** Everything that a node reports besides its supply, in the order of its channels. */
-export function entitiesOf(node: NetworkNode): Entity[] {
+export function entitiesOf(node: Pick<NetworkNode, 'devices'>): Entity[] {
   return placeDevices(node).flatMap(({ device, channel }) =>
-    device.quantities.map((quantity, index) => ({
+    placeValues(device).map(({ quantity, kind, offset, width }) => ({
+      words: DEVICE_TYPES[device.type].states,
       ...quantity,
       name: quantity.name ? `${device.name} ${quantity.name}` : device.name,
-      kind: DEVICE_TYPES[device.type].kind,
-      channel: channel + index,
+      kind,
+      channel: channel + offset,
+      width,
       device,
     })),
   );
@@ -50,17 +54,16 @@ export function wholeValues<Kind extends Entity>(
 ): [entity: Kind, whole: number | null][] {
   return entities
     .filter(({ channel }) => channel >= firstChannel && channel < firstChannel + raw.length)
+    .filter(({ channel }) => raw[channel - firstChannel] !== ABSENT_VALUE)
     .map((entity) => {
-      const { channel, kind } = entity;
+      const { channel, width } = entity;
       const [first, second = null] = raw.slice(channel - firstChannel);
-      if (first === null || (kind === 'counter' && second === null)) return [entity, null];
-      return [entity, kind === 'counter' ? first * PULSE_BASE + second! : first];
+      if (first === null || (width > 1 && second === null)) return [entity, null];
+      return [entity, width > 1 ? first * WIDE_BASE + second! : first];
     });
 }
 
 export function formatValue(entity: Entity, value: number | null): string {
   if (value === null) return 'failed';
-  return (
-    DEVICE_TYPES[entity.device.type].states?.[value] ?? `${value}${entity.unit ? ` ${entity.unit}` : ''}`
-  );
+  return entity.words?.[value] ?? `${value}${entity.unit ? ` ${entity.unit}` : ''}`;
 }

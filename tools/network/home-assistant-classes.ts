@@ -118,6 +118,8 @@ const BINARY_CLASSES =
   moisture motion moving occupancy opening plug power presence problem running safety smoke sound tamper update
   vibration window`.split(/\s+/);
 
+const COVER_CLASSES = 'awning blind curtain damper door garage gate shade shutter window'.split(' ');
+
 /** For each class of a meter, that of a level such as a tank's. */
 const LEVEL_CLASSES = new Map([
   ['volume', 'volume_storage'],
@@ -150,13 +152,17 @@ function problemOf({ unit = '', kind }: Entity, name: string, stateClass: StateC
     : `Home Assistant takes the class ${name} with the stateClass ${known.stateClasses.join(' or ')}. Change that.`;
 }
 
-/** How Home Assistant is told of a sensor, counter or contact. */
+/** How Home Assistant is told of a sensor, counter, contact or cover. */
 export function presentationOf(entity: Entity): Presentation {
   const { kind, deviceClass: named, stateClass: chosen } = entity;
   if (kind === 'binary') {
     if (named === undefined || BINARY_CLASSES.includes(named)) return { deviceClass: named ?? 'opening' };
     return { deviceClass: 'opening', problem: unknownClass(named, BINARY_CLASSES, 'a contact') };
   }
+  if (kind === 'cover')
+    return named === undefined || COVER_CLASSES.includes(named)
+      ? { deviceClass: named }
+      : { problem: unknownClass(named, COVER_CLASSES, 'a cover') };
   const plain = chosen ?? (kind === 'counter' ? 'total_increasing' : 'measurement');
   if (named === undefined) return { stateClass: plain };
   // A driver of one's own may read a meter, but a volume is then a tank's more often than not.

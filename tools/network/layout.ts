@@ -19,7 +19,11 @@ export function assignTags(devices: Device[]): void {
     const meaning = [
       device.type,
       fold(device.id),
-      device.quantities.map(({ name = '', scale }) => [fold(name), scale]),
+      device.quantities.map(({ name = '', scale, isWide }) => [
+        fold(name),
+        scale,
+        ...(isWide ? ['wide'] : []),
+      ]),
     ];
     device.tag = crc32(JSON.stringify(meaning)) & TAG_MASK;
     while (taken.has(device.tag)) device.tag = (device.tag + 1) & TAG_MASK;

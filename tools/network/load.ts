@@ -6,10 +6,12 @@ import { type ListedLink, readLinksTable } from './file/links-table.ts';
 import { placesOf, resolveLinks } from './file/links.ts';
 import { resolveMoves } from './file/moves.ts';
 import { nodeFinder, resolveNodes } from './file/nodes.ts';
+import { isRouterFile, protocolOf } from './file/protocol.ts';
 import { resolveRadio } from './file/radios.ts';
 import { resolveEvents } from './file/resolve-events.ts';
 import { NETWORK_FILE_VERSION, type NetworkFile, networkSchema } from './file/schema.ts';
 import type { AirConditions, Network } from './model.ts';
+import { resolveOwnFile } from './text/own-file.ts';
 import { fold, type KeyPath, type Problem, problemsError, type Report } from './text/problems.ts';
 import { readTextFile, tidyText } from './text/text-file.ts';
 import { validate } from './text/validate.ts';
@@ -89,6 +91,9 @@ export function parseNetwork(text: string, path = 'network.yaml', protocol?: Pro
     problems.push(problemAt(path, source.lineOf(at), at, message));
   };
   const { nodes, chips } = resolveNodes(file, dirname(path), report);
+  const routerFile = isRouterFile(file.protocol)
+    ? resolveOwnFile(file.protocol, dirname(path), (message) => report(['protocol'], message))
+    : undefined;
   const radio = resolveRadio(file.radio, chips, report);
   const coordinator = nodes.find(({ role }) => role === 'coordinator');
   if (!coordinator) {
@@ -105,7 +110,8 @@ export function parseNetwork(text: string, path = 'network.yaml', protocol?: Pro
   if (!coordinator || problems.length > 0) throw problemsError(problems);
   return {
     name: file.name ?? parse(path).name,
-    protocol: file.protocol,
+    protocol: protocolOf(file.protocol),
+    ...(routerFile && { routerFile }),
     radio,
     nodes,
     coordinator: coordinator.id,

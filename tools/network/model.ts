@@ -2,7 +2,7 @@ import type { BoardProfile } from '../../hal/boards/board.ts';
 import type { RadioSettings } from '../../hal/radio.ts';
 import type { Chip } from '../../hal/radios/index.ts';
 import type { Wiring } from '../../hal/wiring.ts';
-import type { Protocol } from '../../protocols/index.ts';
+import type { NetworkProtocol } from '../../protocols/index.ts';
 import type { Chemistry } from './battery.ts';
 import type { Device } from './device.ts';
 import type { SimulationEvent } from './events.ts';
@@ -41,8 +41,10 @@ export interface NetworkNode {
   silenceLimitMs?: number;
   /** Matters only to a node whose role is `battery`. */
   batteryMilliampHours: number;
-  /** Sensors, then outputs. Empty for the coordinator. */
+  /** Sensors, then outputs. */
   devices: Device[];
+  /** The absolute path of its own script. */
+  script?: string;
 }
 
 /** One direction. A pair that is not listed neither hears nor disturbs each other. */
@@ -85,7 +87,9 @@ export interface SimulationSettings {
 /** A network file, checked, with every default filled in. */
 export interface Network {
   name: string;
-  protocol: Protocol;
+  protocol: NetworkProtocol;
+  /** The absolute path of the router, if that is the user's own. */
+  routerFile?: string;
   radio: NetworkRadio;
   /** In order of id. */
   nodes: NetworkNode[];
@@ -93,3 +97,7 @@ export interface Network {
   bindings: Binding[];
   simulation: SimulationSettings;
 }
+
+/** Whether it sends readings and takes commands. A coordinator does only if it has devices or a script. */
+export const takesReadings = ({ role, devices, script }: NetworkNode): boolean =>
+  role !== 'coordinator' || devices.length > 0 || script !== undefined;

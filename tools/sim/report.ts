@@ -1,4 +1,4 @@
-import type { Protocol } from '../../protocols/index.ts';
+import type { NetworkProtocol } from '../../protocols/index.ts';
 import type { ChargeShares } from '../forecast/charge.ts';
 import { idealFramesByNode } from '../forecast/ideal-frames.ts';
 import type { CommandResult } from '../host-link/commands.ts';
@@ -57,7 +57,7 @@ export function lifeFigures(
 export interface Report {
   version: number;
   network: string;
-  protocol: Protocol;
+  protocol: NetworkProtocol;
   engine: string;
   seed: number;
   /** The time in which readings were counted. */

@@ -1,8 +1,10 @@
+import type { Hal } from '../../../hal/hal.ts';
+import type { Context } from '../../../protocols/context.ts';
+import { WIDE_BASE } from '../../../protocols/delivery/record.ts';
 import { DEVICE_VALUES } from '../../../protocols/memory.ts';
-import type { DeviceDriver } from '../../firmware.ts';
+import type { Device } from '../../firmware.ts';
+import type { DeviceSettings } from '../../settings.ts';
 
-/** A count takes two channels of this many values each, the high one first. */
-export const PULSE_BASE = 0x8000;
 /** More rising edges than this without a pulse are no bounce, but pulses too short to count. */
 const MOST_BOUNCES = 40;
 /** Espruino's queue of edges overflows, and the radio's with it, unless a node this far behind stops counting. */
@@ -14,7 +16,13 @@ const PAUSE_MS = 10000;
  * Counts closings of a contact to ground, as a meter's or a rain gauge's. It debounces by the edges' own times:
  * Espruino's debounce loses a whole pulse that passes while the processor is busy.
  */
-export const createPulseCounter: DeviceDriver = (hal, settings, _onEvent, context) => {
+export function createPulseCounter(
+  hal: Hal,
+  settings: DeviceSettings,
+  _onEvent: unknown,
+  context: Context,
+  onPulse?: (atMs: number) => void,
+): Device {
   const totals = context.memory.values[DEVICE_VALUES];
   let savedTotal = (totals[settings.tag] = totals[settings.tag] || 0);
   let edges = 0;
@@ -29,6 +37,7 @@ export const createPulseCounter: DeviceDriver = (hal, settings, _onEvent, contex
       if (atMs - sinceMs >= settings.debounceMs! && isHigh !== hasSettledHigh) {
         hasSettledHigh = isHigh;
         if (!isHigh) totals[settings.tag]++;
+        if (!isHigh && onPulse) onPulse(sinceMs);
         bounces = 0;
       } else if (high && ++bounces > MOST_BOUNCES) isInDoubt = true;
       isHigh = high;
@@ -52,10 +61,10 @@ export const createPulseCounter: DeviceDriver = (hal, settings, _onEvent, contex
   return {
     read() {
       const total = totals[settings.tag];
-      if (!isInDoubt) return [Math.floor(total / PULSE_BASE) % PULSE_BASE, total % PULSE_BASE];
+      if (!isInDoubt) return [Math.floor(total / WIDE_BASE) % WIDE_BASE, total % WIDE_BASE];
       isInDoubt = false;
       bounces = 0;
       throw new Error('pulses on D' + settings.pin + ' were too fast to count');
     },
   };
-};
+}

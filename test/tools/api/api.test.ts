@@ -84,7 +84,7 @@ test('a run tells of values and availability, and names a mistake in an event', 
   run.runUntil(4_000_000);
   expect([run.isAvailable('shed'), changes.length]).toEqual([true, 3]);
   expect(() => run.apply({ command: 'shed', do: 'set', device: 'relay', value: 9 })).toThrow(
-    'value: "relay" takes 0 to 1',
+    'value: "relay" takes on, off, toggle or 0 to 1',
   );
   expect(() => run.apply({ pulses: 'shed', device: 'meter' })).toThrow('needs this key');
   expect(() => run.apply({ explode: 2 })).toThrow('unknown key');

@@ -24,8 +24,8 @@ test.each([
 test.each([
   ['pign hall', 'Did you mean "ping"?'],
   ['constructor hall', 'There is no command'],
-  ['set hall.light', 'set NODE.OUTPUT on|off|toggle'],
-  ['set hall.light blue', 'Type on, off or toggle'],
+  ['set hall.light', 'set NODE.OUTPUT on|off|LEVEL'],
+  ['set hall.light blue', 'Type on, off, toggle'],
   ['set hall.lihgt on', 'Did you mean "hall.light"?'],
   ['ping grenhouse', 'Did you mean "greenhouse"?'],
   ['ping study', 'takes no commands'],

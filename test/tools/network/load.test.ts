@@ -86,7 +86,6 @@ describe('errors', () => {
     [`${PAIR}  - { id: 3, role: coordinator }`, ':4: role: node 1 is already the coordinator'],
     ['nodes: [{ id: 1, role: fixed }]', 'there is no coordinator'],
     ['nodes: [{ id: 1, role: cordinator }]', 'Did you mean "coordinator"?'],
-    ['nodes: [{ id: 1, role: coordinator, sensors: [{ type: adc }] }]', 'takes no readings'],
     ['nodes: []', 'a list of 1 to 254 nodes'],
     [withNode('name: SHED'), 'node 2 is already named "shed"'],
     [withNode('name: 2'), 'taken for an id'],

@@ -53,6 +53,39 @@ function dimmerControl(node: NodeState, entity: EntityState): TemplateResult {
   />`;
 }
 
+function wordButtons(node: NodeState, { key, name }: EntityState, words: string[]): TemplateResult {
+  return html`${words.map(
+    (word) =>
+      html`<button
+        class="small"
+        aria-label="${word} ${node.name} ${name}"
+        @click=${() => post('set', { node: node.id, key, value: word })}
+      >
+        ${word}
+      </button>`,
+  )}`;
+}
+
+function outputControl(node: NodeState, entity: EntityState): TemplateResult | typeof nothing {
+  if (entity.kind === 'trigger') return wordButtons(node, entity, ['Press']);
+  if (entity.kind === 'cover') return wordButtons(node, entity, ['Open', 'Stop', 'Close']);
+  return entity.kind === 'number' ? nothing : switchControl(node, entity);
+}
+
+function levelControl(node: NodeState, entity: EntityState): TemplateResult | typeof nothing {
+  const { kind, key, name, value, highest = 100 } = entity;
+  if (kind === 'light') return dimmerControl(node, entity);
+  if (kind !== 'cover' && kind !== 'number') return nothing;
+  return html`<input
+    type="range"
+    min="0"
+    max=${highest}
+    aria-label="${node.name} ${name} ${kind === 'cover' ? 'position' : 'level'}"
+    .value=${`${kind === 'cover' ? (value ?? 0) : shownLevel(entity)}`}
+    @change=${({ target }: Event) => post('set', { node: node.id, key, value: (target as HTMLInputElement).valueAsNumber })}
+  />`;
+}
+
 function virtualInput(
   node: NodeState,
   { kind, key, name, value }: EntityState,
@@ -75,10 +108,12 @@ export function entityRows(node: NodeState): TemplateResult[] {
           <span class="muted name"
             ><bdi>${entity.name}</bdi> ${isOutput(entity) ? commandStatus(entity) : nothing}</span
           >
-          <b class="value ${entity.value === null ? 'failed' : ''}">${valueText(entity)}</b>
-          ${isOutput(entity) ? switchControl(node, entity) : virtualInput(node, entity)}
+          <b class="value ${entity.value === null && entity.kind !== 'cover' ? 'failed' : ''}"
+            >${valueText(entity)}</b
+          >
+          ${isOutput(entity) ? outputControl(node, entity) : virtualInput(node, entity)}
         </div>
-        ${entity.kind === 'light' ? dimmerControl(node, entity) : nothing}
+        ${levelControl(node, entity)}
         ${currentCommand(entity)?.reason ? html`<p class="failed reason">${entity.output!.reason}</p>` : nothing}`,
   );
 }

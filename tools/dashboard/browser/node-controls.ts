@@ -64,7 +64,7 @@ function intervalForm({ id, reportEveryMs }: NodeState): unknown {
 
 export function nodeControls(node: NodeState): TemplateResult {
   const { id, isPowered } = node;
-  const takesCommands = node.role !== 'coordinator';
+  const takesCommands = node.role !== 'coordinator' || node.entities.length > 0;
   return html`<div class="toolbar actions">
       ${takesCommands ? commandButtons(node) : nothing}
       ${isPowered === undefined ? nothing : html`<button @click=${() => post('power', { node: id, on: !isPowered })}>${isPowered ? 'Cut power' : 'Restore power'}</button>`}

@@ -44,7 +44,7 @@ function statusCell(node: NodeState): TemplateResult {
 }
 
 function valuesOf(node: NodeState): TemplateResult | TemplateResult[] {
-  if (node.role !== 'coordinator') return entityRows(node);
+  if (node.role !== 'coordinator' || node.entities.length > 0) return entityRows(node);
   return html`<div class="row">
     <span class="muted name">hears directly</span><b class="value">${childrenOf(node, state.nodes).length}</b>
   </div>`;

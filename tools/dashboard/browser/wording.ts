@@ -12,13 +12,16 @@ export const ROLE_NAMES = {
   battery: 'Battery',
 };
 
-export const isOutput = ({ kind }: EntityState): boolean => kind === 'switch' || kind === 'light';
+export const isOutput = ({ kind }: EntityState): boolean =>
+  ['switch', 'light', 'trigger', 'cover', 'number'].includes(kind);
 export const levelPercent = (level: number): number =>
   Math.max(1, Math.round((100 * level) / FULL_BRIGHTNESS));
 
-export function valueText({ kind, value, states, unit }: EntityState): string {
+export function valueText(entity: EntityState): string {
+  const { kind, value, states, unit } = entity;
   if (value === undefined) return '–';
-  if (value === null) return 'sensor failed';
+  if (value === null) return kind === 'cover' ? 'unknown' : isOutput(entity) ? 'failed' : 'sensor failed';
+  if (kind === 'cover') return value === 0 ? 'closed' : value === 100 ? 'open' : `${value} % open`;
   if (kind === 'light' && value > 1) return `${levelPercent(value)} %`;
   return states?.[value] ?? (unit ? `${value} ${unit}` : `${value}`);
 }

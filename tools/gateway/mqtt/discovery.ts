@@ -1,7 +1,8 @@
 // Home Assistant's MQTT discovery payloads.
 import { LONGEST_INTERVAL_SECONDS } from '../../../firmware/commands/manifest.ts';
 import { presentationOf } from '../../network/home-assistant-classes.ts';
-import type { Network, NetworkNode } from '../../network/model.ts';
+import { type Network, type NetworkNode, takesReadings } from '../../network/model.ts';
+import { highestLevelOf } from '../../network/output-levels.ts';
 import { digestedSlug, type KeyedEntity, keyedEntities, SUPPLY_KEY } from '../keys.ts';
 import { bridgeTopic, nodeTopic } from './topics.ts';
 
@@ -28,7 +29,21 @@ function describeLight(topic: string, key: string): Config {
   };
 }
 
-function describeEntity(topic: string, entity: KeyedEntity): Component {
+function describeCover(topic: string, key: string, movementKey: string): Config {
+  const [position, movement] = [field(key), field(movementKey)];
+  return {
+    command_topic: `${topic}/set/${key}`,
+    set_position_topic: `${topic}/set/${key}`,
+    position_topic: topic,
+    // It passes over an empty position, and complains of any other that is no number.
+    position_template: `{{ '' if ${position} is none else ${position} }}`,
+    state_topic: topic,
+    value_template: `{{ ${movement} if ${movement} in ('opening', 'closing') else none if ${position} is none else 'open' if ${position} else 'closed' }}`,
+  };
+}
+
+/** `next` is the entity after it. */
+function describeEntity(topic: string, entity: KeyedEntity, next: KeyedEntity | undefined): Component {
   const { key, name, kind } = entity;
   const { deviceClass, stateClass } = presentationOf(entity);
   switch (kind) {
@@ -36,6 +51,23 @@ function describeEntity(topic: string, entity: KeyedEntity): Component {
       return ['switch', key, { name, ...readFrom(topic, key), command_topic: `${topic}/set/${key}` }];
     case 'light':
       return ['light', key, { name, ...describeLight(topic, key) }];
+    case 'trigger':
+      return ['button', key, { name, command_topic: `${topic}/set/${key}` }];
+    case 'cover':
+      return ['cover', key, { name, ...describeCover(topic, key, next!.key), device_class: deviceClass }];
+    case 'number':
+      return [
+        'number',
+        key,
+        {
+          name,
+          ...readFrom(topic, key),
+          command_topic: `${topic}/set/${key}`,
+          min: 0,
+          max: highestLevelOf(entity.device),
+          unit_of_measurement: entity.unit,
+        },
+      ];
     case 'binary':
       return ['binary_sensor', key, { name, ...readFrom(topic, key), device_class: deviceClass }];
     case 'button':
@@ -83,8 +115,9 @@ function describeDiagnostics(topic: string, { role }: NetworkNode, hasBindings: 
   ]);
 }
 
-function describeControls(topic: string, { role, reportEveryMs }: NetworkNode): Component[] {
-  if (role === 'coordinator') return [];
+function describeControls(topic: string, node: NetworkNode): Component[] {
+  const { reportEveryMs } = node;
+  if (!takesReadings(node)) return [];
   const control = (name: string, command: string): Config => ({
     name,
     command_topic: `${topic}/command/${command}`,
@@ -127,7 +160,9 @@ export function discoveryMessages(network: Network, prefix: string): Map<string,
         via_device: isCoordinator(node) ? undefined : deviceId(network.coordinator),
       },
     };
-    const entities = keyedEntities(node).map((entity) => describeEntity(topic, entity));
+    const entities = keyedEntities(node).flatMap((entity, index, all) =>
+      entity.kind === 'movement' ? [] : [describeEntity(topic, entity, all[index + 1])],
+    );
     const hasBindings = network.bindings.some(({ from }) => from.node === node.id);
     const builtIn = [
       ...describeDiagnostics(topic, node, hasBindings),

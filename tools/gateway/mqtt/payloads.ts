@@ -13,7 +13,9 @@ export const timeText = (ms: number): string => new Date(ms).toISOString();
 export const versioned = (payload: object): object => ({ _v: PAYLOAD_VERSION, ...payload });
 
 function shown(entity: KeyedEntity | undefined, value: Value): Value | string {
-  if (value === null || !entity || !['binary', 'switch', 'button'].includes(entity.kind)) return value;
+  if (value !== null && entity?.kind === 'movement') return entity.words![value];
+  if (value === null || !entity || !['binary', 'switch', 'button', 'trigger'].includes(entity.kind))
+    return value;
   return value ? 'ON' : 'OFF';
 }
 

@@ -5,6 +5,7 @@ import {
   OUTPUT_TYPES,
   SENSOR_TYPES,
 } from '../../../firmware/devices/index.ts';
+import { PACE_KEYS } from './pace.ts';
 import { expected, label, mergeKeys, namesOf, partName, pin, section } from '../text/values.ts';
 
 const common = {
@@ -20,6 +21,7 @@ const common = {
 const sensor = section({
   type: partName(DEVICE_TYPES, namesOf(SENSOR_TYPES)).describe('The kind of sensor.'),
   ...common,
+  ...PACE_KEYS,
   ...mergeKeys(Object.values(SENSOR_TYPES).map(({ keys }) => keys)),
 });
 

@@ -1,13 +1,20 @@
 // A node's `sensors` and `outputs`.
-import { DEVICE_TYPES } from '../../../firmware/devices/index.ts';
-import { type EntryChecks, type Quantity, scaledQuantity } from '../../../firmware/devices/manifest.ts';
+import { DEVICE_TYPES, OUTPUT_TYPES } from '../../../firmware/devices/index.ts';
+import {
+  type EntryChecks,
+  type OtherPin,
+  type Quantity,
+  scaledQuantity,
+} from '../../../firmware/devices/manifest.ts';
 import type { BoardProfile } from '../../../hal/boards/board.ts';
 import { channelCount, MAX_CHANNELS } from '../channels.ts';
 import { type Device, isOutput } from '../device.ts';
 import { assignTags } from '../layout.ts';
+import { onLevelOf } from '../output-levels.ts';
 import { freePins } from '../pins.ts';
 import { fold, type KeyPath, quote, type Report } from '../text/problems.ts';
 import type { DeviceEntry } from './device-schema.ts';
+import { PACE_KEYS, resolvePace } from './pace.ts';
 import { type Claim, pinClaims } from './pin-claims.ts';
 
 const DEFAULT_WARM_UP_MS = 10;
@@ -21,6 +28,7 @@ interface NodeEntry {
 
 export interface Surroundings {
   board: BoardProfile;
+  sleeps: boolean;
   /** Whether the node reboots to sleep. */
   losesRam: boolean;
   /** The folder of the network file. */
@@ -33,9 +41,17 @@ interface Listed {
   path: KeyPath;
 }
 
+/** As the file spells it. */
+const typeName = (type: DeviceEntry['type']): string => type.replace('-output', '');
+
 function quantitiesOf(entry: DeviceEntry): Quantity[] {
   return DEVICE_TYPES[entry.type].quantities?.(entry) ?? [scaledQuantity({}, 0, 1, 0)];
 }
+
+const pinKeyOf = (entry: DeviceEntry): string =>
+  [DEVICE_TYPES[entry.type].pinKey, 'sda'].find((key) => key && entry[key as 'pin'] !== undefined) ?? 'pin';
+const firstPinOf = (entry: DeviceEntry): number | undefined => entry[pinKeyOf(entry) as 'pin'];
+const otherPinsOf = (entry: DeviceEntry): OtherPin[] => DEVICE_TYPES[entry.type].otherPins?.(entry) ?? [];
 
 function i2cAddress({ entry, path }: Listed, report: Report): number | undefined {
   const { addresses } = DEVICE_TYPES[entry.type];
@@ -74,19 +90,19 @@ function checkBus(device: Device, earlier: Device[], path: KeyPath, report: Repo
 function checkKeys({ entry, path }: Listed, report: Report): void {
   const { type } = entry;
   const refuse = (key: string, message: string): void => report([...path, key], message);
-  const foreign = Object.keys(entry).filter(
-    (key) => !['type', 'name', 'id', 'pin', ...Object.keys(DEVICE_TYPES[type].keys)].includes(key),
-  );
+  const { kind, keys } = DEVICE_TYPES[type];
+  const known = Object.keys({ ...keys, ...((kind === 'sensor' || kind === 'counter') && PACE_KEYS) });
+  const foreign = Object.keys(entry).filter((key) => !['type', 'name', 'id', 'pin', ...known].includes(key));
   for (const key of foreign)
     refuse(
       key,
-      `a sensor of type ${type} has ${key === 'inverted' ? 'no two levels to swap' : 'no such setting'}. Take it out.`,
+      `${type in OUTPUT_TYPES ? 'an output' : 'a sensor'} of type ${typeName(type)} has ${key === 'inverted' ? 'no two levels to swap' : 'no such setting'}. Take it out.`,
     );
   if (foreign.length > 0) return;
   if (entry.warmUp !== undefined && entry.powerPin === undefined)
     refuse('warmUp', 'it counts from when "powerPin" goes high. Add that, or take this out.');
-  if (entry.sda !== undefined && entry.pin !== undefined)
-    refuse('pin', 'it says the same as "sda". Keep one of the two.');
+  if (pinKeyOf(entry) !== 'pin' && entry.pin !== undefined)
+    refuse('pin', `it says the same as "${pinKeyOf(entry)}". Keep one of the two.`);
 }
 
 function resolveDevice(
@@ -103,7 +119,7 @@ function resolveDevice(
   const namesakes = earlier.filter((device) => device.type === type).length;
   if (namesakes === kind.mostPerNode)
     report(path, `a node can have ${kind.mostPerNode} ${type}s. Move this one to another node.`);
-  const name = entry.name ?? (namesakes ? `${type}${namesakes + 1}` : type);
+  const name = entry.name ?? `${type === 'custom-output' ? 'output' : type}${namesakes ? namesakes + 1 : ''}`;
   if (earlier.some((device) => fold(device.name) === fold(name)))
     report([...path, 'name'], `this node has another sensor or output named ${quote(name)}. Rename one.`);
   const { id = name } = entry;
@@ -121,14 +137,16 @@ function resolveDevice(
   const take = (key: string, pin: number | undefined, pins: Claim['kind'], sharedAs?: string): number =>
     claim({ pin, kind: pins, holder: name, sharedAs, path: [...path, key] });
   const hasNoPin =
-    kind.isPinOptional && entry.pin === undefined && freePins(around.board, kind.pins).length === 0;
+    kind.isPinOptional &&
+    entry.pin === undefined &&
+    (isOutput({ type }) || otherPinsOf(entry).length > 0 || freePins(around.board, kind.pins).length === 0);
   const pin = isI2c
-    ? take(entry.sda === undefined ? 'pin' : 'sda', entry.sda ?? entry.pin ?? bus?.pin, 'inputPins', 'sda')
+    ? take(pinKeyOf(entry), firstPinOf(entry) ?? bus?.pin, 'inputPins', 'sda')
     : hasNoPin
       ? NO_PIN
       : take(
-          'pin',
-          entry.pin,
+          pinKeyOf(entry),
+          firstPinOf(entry),
           around.losesRam && kind.events ? 'wakePins' : kind.pins,
           kind.sharesPin ? type : undefined,
         );
@@ -139,6 +157,11 @@ function resolveDevice(
       scl: take('scl', entry.scl ?? bus?.options.scl, 'inputPins', 'scl'),
       address: i2cAddress(listed, report),
     });
+  for (const other of otherPinsOf(entry))
+    options.pins = {
+      ...options.pins,
+      [other.name]: claim({ ...other, holder: name, path: [...path, ...other.path] }),
+    };
   if (entry.powerPin !== undefined)
     Object.assign(options, {
       powerPin: take('powerPin', entry.powerPin, 'outputPins', 'power'),
@@ -151,8 +174,10 @@ function resolveDevice(
   const { file, ...own } = kind.resolve?.(entry, checks) ?? {};
   Object.assign(options, own);
   if (file) device.file = file;
-  if (kind.states) device.inverted = entry.inverted ?? false;
-  if (isOutput(device)) device.initial = entry.atPowerOn === 'on' ? 1 : 0;
+  resolvePace(entry, device, around.sleeps, checks.report);
+  if (kind.states || kind.isTwoLevel) device.inverted = entry.inverted ?? false;
+  if (isOutput(device))
+    device.initial = kind.initialLevel ?? (entry.atPowerOn === 'on' ? onLevelOf(device) : 0);
   if (entry.atPowerOn) device.atPowerOn = entry.atPowerOn;
   checkBus(device, earlier, path, report);
   return device;
@@ -161,13 +186,13 @@ function resolveDevice(
 /** Sensors, then outputs: the order of their channels. `path` leads to the node. */
 export function resolveDevices(node: NodeEntry, path: KeyPath, around: Surroundings): Device[] {
   const { board, report } = around;
-  const canSample = freePins(board, 'adcPins').length > 0;
+  const canSample = node.role !== 'coordinator' && freePins(board, 'adcPins').length > 0;
   const { sensors = canSample ? [{ type: 'adc' as const }] : [], outputs = [] } = node;
-  if (node.role === 'coordinator') {
-    if (node.sensors?.length)
-      report([...path, 'sensors'], 'the coordinator takes no readings. Move them to another node.');
-    if (outputs.length)
-      report([...path, 'outputs'], 'the coordinator switches nothing. Move them to another node.');
+  if (board.platform === 'linux' && node.role === 'coordinator' && sensors.length + outputs.length > 0) {
+    report(
+      [...path, sensors.length > 0 ? 'sensors' : 'outputs'],
+      `only the radio of a ${board.title} is used. Move them to another node.`,
+    );
     return [];
   }
   const all: Listed[] = [
@@ -186,7 +211,12 @@ export function resolveDevices(node: NodeEntry, path: KeyPath, around: Surroundi
   }
   const claim = pinClaims(
     board,
-    all.flatMap(({ entry }) => [entry.pin, entry.sda, entry.scl, entry.powerPin]),
+    all.flatMap(({ entry }) => [
+      firstPinOf(entry),
+      entry.scl,
+      entry.powerPin,
+      ...otherPinsOf(entry).map(({ pin }) => pin),
+    ]),
     report,
   );
   const devices: Device[] = [];

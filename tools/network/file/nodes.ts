@@ -5,11 +5,13 @@ import { type Chip, hearEachOther } from '../../../hal/radios/index.ts';
 import { isOutput } from '../device.ts';
 import type { NetworkNode } from '../model.ts';
 import { platformOf } from '../pins.ts';
+import { resolveOwnFile } from '../text/own-file.ts';
 import { fold, type KeyPath, quote, type Report, suggestion } from '../text/problems.ts';
 import { boardFinder } from './boards.ts';
-import { resolveDevices } from './devices.ts';
+import { resolveDevices, type Surroundings } from './devices.ts';
+import { protocolOf } from './protocol.ts';
 import type { NetworkFile } from './schema.ts';
-import { resolveSleep, wakePinOf } from './sleep.ts';
+import { keepRamCure, resolveSleep, wakePinOf } from './sleep.ts';
 
 type NodeEntry = NetworkFile['nodes'][number];
 
@@ -59,6 +61,21 @@ function checkBoard(entry: NodeEntry, board: BoardProfile, chip: Chip, path: Key
     report(path, `the coordinator needs USB, which a ${board.title} lacks. Choose another board.`);
 }
 
+function resolveScript(
+  given: string,
+  { board, losesRam, folder }: Pick<Surroundings, 'board' | 'losesRam' | 'folder'>,
+  refuse: (message: string) => void,
+): string {
+  const file = resolveOwnFile(given, folder, refuse);
+  if (losesRam)
+    refuse(
+      `it would lose its variables and timers each time the ${board.title} sleeps. ${keepRamCure(board)}`,
+    );
+  else if (board.platform === 'linux')
+    refuse(`a ${board.title} has no devices for it. Move it to another node.`);
+  return file;
+}
+
 function resolveNode(
   entry: NodeEntry,
   [board, profile]: [string, BoardProfile],
@@ -68,9 +85,9 @@ function resolveNode(
   report: Report,
 ): NetworkNode {
   const { chemistry = profile.platform === 'nrf52' ? 'cr2032' : 'li-ion' } = entry;
-  const sleeps = resolveSleep(entry, file.protocol, path, report);
+  const sleeps = resolveSleep(entry, protocolOf(file.protocol), path, report);
   const losesRam = sleeps && !platformOf(profile).keepsRam;
-  const devices = resolveDevices(entry, path, { board: profile, losesRam, folder, report });
+  const devices = resolveDevices(entry, path, { board: profile, sleeps, losesRam, folder, report });
   const wiring = structuredClone(profile.wiring);
   if (wiring.batteryFullScaleMillivolts)
     wiring.batteryFullScaleMillivolts = Math.round(
@@ -105,6 +122,11 @@ function resolveNode(
     batteryMilliampHours:
       entry.batteryCapacity ?? (chemistry === 'cr2032' ? CR2032_MILLIAMP_HOURS : DEFAULT_MILLIAMP_HOURS),
     devices,
+    ...(entry.script !== undefined && {
+      script: resolveScript(entry.script, { board: profile, losesRam, folder }, (message) =>
+        report([...path, 'script'], message),
+      ),
+    }),
   };
 }
 

@@ -1,5 +1,6 @@
 import type { NodeCommand } from '../../../firmware/commands/manifest.ts';
-import { DEVICE_TYPES } from '../../../firmware/devices/index.ts';
+import { isOutput } from '../device.ts';
+import { levelForm, readLevel } from '../output-levels.ts';
 import { UserError } from '../../user-error.ts';
 import { type PlacedDevice, placeDevices } from '../channels.ts';
 import { lifetimeFor } from '../command-lifetime.ts';
@@ -172,14 +173,19 @@ class EventReader {
   private command(): NodeCommand {
     const type = this.must('do');
     if (type === 'setInterval') return { type, seconds: Math.ceil(this.must('every') / 1000) };
-    if (type === 'on' || type === 'off' || type === 'toggle')
-      return { type: 'setOutput', channel: this.device().channel, value: OUTPUT_VALUES[type] };
-    if (type !== 'set') return { type };
+    if (type !== 'on' && type !== 'off' && type !== 'toggle' && type !== 'set') return { type };
     const { device, channel } = this.device();
-    const [value, { highestLevel }] = [this.must('value'), DEVICE_TYPES[device.type]];
-    if (highestLevel === undefined) this.fail('device', `${quote(device.name)} is not an output. Name one.`);
-    if (value > highestLevel)
-      this.fail('value', `${quote(device.name)} takes 0 to ${highestLevel}. Write one of those.`);
+    if (!isOutput(device)) {
+      // A run can show that a node refuses this.
+      if (type !== 'set') return { type: 'setOutput', channel, value: OUTPUT_VALUES[type] };
+      this.fail('device', `${quote(device.name)} is not an output. Name one.`);
+    }
+    const value = readLevel(device, type === 'set' ? `${this.must('value')}` : type);
+    if (value === undefined)
+      this.fail(
+        type === 'set' ? 'value' : 'do',
+        `${quote(device.name)} takes ${levelForm(device)}. Write one of those.`,
+      );
     return { type: 'setOutput', channel, value };
   }
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { FAMILY_KEYS, RADIOS } from '../../../hal/radios/index.ts';
-import { PROTOCOL_NODE_KEYS, PROTOCOLS } from '../../../protocols/index.ts';
+import { PROTOCOL_NODE_KEYS } from '../../../protocols/index.ts';
 import { CHEMISTRIES } from '../battery.ts';
 import { eventSchema } from '../events.ts';
 import { WALL_LOSS_DB } from '../path-loss.ts';
@@ -22,6 +22,7 @@ import {
 import { bindingsSchema } from './bindings.ts';
 import { boardsSchema } from './boards.ts';
 import { outputsSchema, sensorsSchema } from './device-schema.ts';
+import { protocolSchema } from './protocol.ts';
 import { movesSchema, pointSchema } from './moves.ts';
 
 export const NETWORK_FILE_VERSION = 1;
@@ -79,8 +80,14 @@ const node = section({
   ...PROTOCOL_NODE_KEYS,
   sensors: sensorsSchema
     .optional()
-    .describe('The default is one adc sensor. The supply voltage is always reported.'),
+    .describe(
+      'The default is one adc sensor, and none on the coordinator. The supply voltage is always reported.',
+    ),
   outputs: outputsSchema.optional().describe('What commands and bindings can switch.'),
+  script: z
+    .string(expected('the path of a TypeScript file'))
+    .optional()
+    .describe('Logic of your own that runs on the node, relative to this file.'),
   position: pointSchema.optional().describe('[x, y] in metres, from which links are worked out.'),
   floor: floor.default(0).describe('0 is the ground floor.'),
 });
@@ -154,7 +161,9 @@ const simulation = section({
 export const networkSchema = section({
   version: whole(1, NETWORK_FILE_VERSION).optional().describe("The version of this file's format."),
   name: label.optional().describe("The default is the file's name."),
-  protocol: oneOf(PROTOCOLS).default('psr').describe('The routing protocol.'),
+  protocol: protocolSchema
+    .default('psr')
+    .describe('The routing protocol, or the TypeScript file of a router of your own.'),
   board: label
     .optional()
     .describe("The board of every node that names none. The default follows from the radio's chip."),

@@ -2,17 +2,17 @@
 import { DEVICE_TYPES } from '../../../firmware/devices/index.ts';
 import type { BoardProfile } from '../../../hal/boards/board.ts';
 import { RAM_KEEPING_BOARDS } from '../../../hal/boards/index.ts';
-import { letsNodesSleep, type Protocol } from '../../../protocols/index.ts';
+import { letsNodesSleep, type NetworkProtocol } from '../../../protocols/index.ts';
 import { type Device, isInput, isOutput } from '../device.ts';
 import type { Role } from '../model.ts';
 import { type KeyPath, quote, type Report } from '../text/problems.ts';
 
-const cureFor = ({ chip }: BoardProfile): string =>
+export const keepRamCure = ({ chip }: BoardProfile): string =>
   `Use the board ${RAM_KEEPING_BOARDS[chip]}, which keeps its RAM, or add "sleep: false".`;
 
 export function resolveSleep(
   entry: { role: Role; sleep?: boolean },
-  protocol: Protocol,
+  protocol: NetworkProtocol,
   path: KeyPath,
   report: Report,
 ): boolean {
@@ -33,14 +33,20 @@ export function wakePinOf(
     if (isOutput(device) || DEVICE_TYPES[device.type].needsRam)
       report(
         path,
-        `${quote(device.name)} would stop working each time the ${board.title} sleeps. ${cureFor(board)}`,
+        `${quote(device.name)} would stop working each time the ${board.title} sleeps. ${keepRamCure(board)}`,
       );
   }
   const [first, second] = devices.filter(isInput);
   if (second)
     report(
       path,
-      `only one input can wake the ${board.title}, and ${quote(second.name)} is a second. ${cureFor(board)}`,
+      `only one input can wake the ${board.title}, and ${quote(second.name)} is a second. ${keepRamCure(board)}`,
+    );
+  const paced = first && devices.find(({ options }) => options.everyMs);
+  if (paced)
+    report(
+      path,
+      `the ${board.title} cannot wait for ${quote(first.name)} and also wake to measure ${quote(paced.name)}. ${keepRamCure(board)}`,
     );
   return first?.pin;
 }
