@@ -44,6 +44,7 @@ export function runDevices(node: Node, capacity: number): MessageHandler {
   const saved = node.memory.values;
   const firmware = node.firmware;
   const outbox = createOutbox(node, node.link, node.router, capacity);
+  if (firmware.errors) firmware.errors(node, outbox);
   const sampler = firmware.sampler!(
     node,
     outbox,

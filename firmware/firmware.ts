@@ -91,6 +91,8 @@ export interface Firmware {
   sleep?(hal: Hal, settings: MeshSettings, memory: Memory): Context;
   /** On every node that takes readings. */
   sampler?(node: Node, outbox: Outbox, onInput: (channel: number, value: number) => void): Sampler;
+  /** On a node with code of the user's own. */
+  errors?(node: Node, outbox: Outbox): void;
   thresholds?: Logic;
   script?: Logic;
   outputs?(node: Node, outbox: Outbox, sampler: Sampler): Outputs;

@@ -13,6 +13,21 @@ const FAILED_BINDING = 3;
 /** Channel, value (2), and the number that the record first had, since a full outbox moves it (2). */
 export const EVENT = 4;
 
+/** A piece of an error's text: its place among the pieces, how many follow it, and its characters. */
+const ERROR_TEXT = 5;
+export const ERROR_PIECE_LENGTH = 6;
+/** The two counts share a byte. */
+const PLACE_SHIFT = 4;
+const FOLLOWING_MASK = (1 << PLACE_SHIFT) - 1;
+
+/** The piece that starts at `at`, of at most 16. */
+export function encodeErrorText(text: string, at: number): number[] {
+  const following = Math.ceil((text.length - at) / ERROR_PIECE_LENGTH) - 1;
+  const body = [ERROR_TEXT, ((at / ERROR_PIECE_LENGTH) << PLACE_SHIFT) | following];
+  for (const character of text.substr(at, ERROR_PIECE_LENGTH)) body.push(character.charCodeAt(0));
+  return body;
+}
+
 export function encodeEvent(channel: number, value: number, sequence: number): number[] {
   return [EVENT, channel, value >> 8, value, sequence >> 8, sequence];
 }
@@ -34,6 +49,7 @@ export type Note =
   | { type: 'identity'; layout: number; program: number; boots: number }
   | { type: 'device'; count: number; channel: number; tag: number; site: number }
   | { type: 'bindingFailed'; channel: number; target: number; status: number }
+  | { type: 'errorPiece'; place: number; following: number; text: string }
   /** From newer firmware. */
   | { type: 'unknownNote' };
 
@@ -50,6 +66,15 @@ export function decodeNote(body: number[]): Note {
   if (kind === IDENTITY) {
     const [layout, program] = [fields.splice(0, 3), fields.splice(0, 3)];
     return { type: 'identity', layout: unsigned(layout), program: unsigned(program), boots: fields[0] };
+  }
+  if (kind === ERROR_TEXT) {
+    const [counts, ...codes] = fields;
+    return {
+      type: 'errorPiece',
+      place: counts >> PLACE_SHIFT,
+      following: counts & FOLLOWING_MASK,
+      text: String.fromCharCode(...codes),
+    };
   }
   if (kind === DEVICE) {
     const [count, channel] = fields.splice(0, 2);

@@ -65,7 +65,7 @@ function productHash(): string {
   ));
 }
 
-const isBoardCode = (path: string): boolean =>
+export const isBoardCode = (path: string): boolean =>
   BOARD_FOLDERS.some((name) => path.startsWith(join(packageRoot, name) + sep));
 
 function read(path: string): string | undefined {

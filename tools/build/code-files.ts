@@ -10,11 +10,12 @@ import { tokenise } from './tokens.ts';
 /** A node's program depends on nothing but its own parts, so each is built once. Gives its files by their Storage names, a character for each byte. */
 export async function buildCodeFiles(
   network: Network,
+  nodes: NetworkNode[] = network.nodes,
 ): Promise<(node: NetworkNode) => Record<string, string>> {
   const codeByRecipe = new Map<string, string>();
   const shortByCode = new Map<string, string>();
   const codeById = new Map<number, string>();
-  for (const node of network.nodes) {
+  for (const node of nodes) {
     const [entry, kept] = [entrySource(network, node), settingsKeys(network, node)];
     const savesMemory = isShortOfMemory(network, node);
     const recipe = `${entry}${kept.join()} ${savesMemory}`;

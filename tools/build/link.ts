@@ -6,6 +6,7 @@ import { rollup, type Plugin, type RollupError } from 'rollup';
 import { packageRoot } from '../package-root.ts';
 import { UserError } from '../user-error.ts';
 import { HELPERS_MODULE, HELPERS_SOURCE, lower } from './lower.ts';
+import { markLines } from './mark-lines.ts';
 
 const ENTRY = 'entry.ts';
 
@@ -47,7 +48,8 @@ function loweredModules(entrySource: string, findings: Findings): Plugin {
     async load(id) {
       if (id === HELPERS_MODULE) return HELPERS_SOURCE;
       if (id !== ENTRY) findings.sources.set(id, await readFile(id, 'utf8'));
-      const { code, map, foreignNames } = lower(findings.sources.get(id) ?? entrySource, id);
+      const source = id === ENTRY ? entrySource : markLines(findings.sources.get(id)!, id, entrySource);
+      const { code, map, foreignNames } = lower(source, id);
       findings.foreignNames.push(...foreignNames);
       return { code, map: { ...JSON.parse(map), sources: [id] } };
     },

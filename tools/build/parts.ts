@@ -6,6 +6,7 @@ import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
 import { runEndNode } from '../../firmware/end-node.ts';
 import { runEquippedCoordinator } from '../../firmware/equipped-coordinator.ts';
 import type { DeviceDriver, Firmware } from '../../firmware/firmware.ts';
+import { reportErrors } from '../../firmware/logic/error-reports.ts';
 import { createFullOutputs } from '../../firmware/logic/full-outputs.ts';
 import { createFullSampler } from '../../firmware/logic/full-sampler.ts';
 import { withScript } from '../../firmware/logic/script.ts';
@@ -41,6 +42,7 @@ const SLEEP: Part<Firmware['sleep']> = [createSleepingContext, 'firmware/sleep.t
 const SAMPLER: Part<Firmware['sampler']> = [createSampler, 'firmware/sampler.ts'];
 const FULL_SAMPLER: Part<Firmware['sampler']> = [createFullSampler, 'firmware/logic/full-sampler.ts'];
 const FULL_OUTPUTS: Part<Firmware['outputs']> = [createFullOutputs, 'firmware/logic/full-outputs.ts'];
+const ERRORS: Part<Firmware['errors']> = [reportErrors, 'firmware/logic/error-reports.ts'];
 const THRESHOLDS: Part<Firmware['thresholds']> = [watchThresholds, 'firmware/logic/thresholds.ts'];
 
 /** A user's file, and what makes its default export into a part. */
@@ -105,6 +107,7 @@ function partsFor(network: Network, node: NetworkNode): Parts {
       : (routers[isCoordinator ? 'coordinator' : node.sleeps ? 'sleeper' : 'node'] ?? routers.node),
     sleep: node.sleeps ? SLEEP : undefined,
     sampler: hasFullSampler(network, node) ? FULL_SAMPLER : takesReadings(node) ? SAMPLER : undefined,
+    errors: ownFilesOf(network, node).length > 0 && takesReadings(node) ? ERRORS : undefined,
     thresholds: hasThresholds(network, node) ? THRESHOLDS : undefined,
     script: node.script === undefined ? undefined : { file: node.script, adapter: OWN_SCRIPT },
     outputs: hasFullOutputs(network, node) ? FULL_OUTPUTS : node.devices.some(isOutput) ? OUTPUTS : undefined,

@@ -87,7 +87,8 @@ export class ActivityLog extends EventEmitter<{ happening: [Happening]; redated:
     if (this.nameOf(node) === undefined) {
       if (!this.unlisted.has(node)) this.note(node, 'was heard, and is not in the network file');
       this.unlisted.add(node);
-    } else if (message.type === 'health' && message.nextHop && message.nextHop !== this.nextHops.get(node)) {
+    } else if (message.type === 'error') this.note(node, `failed: ${message.text}`);
+    else if (message.type === 'health' && message.nextHop && message.nextHop !== this.nextHops.get(node)) {
       this.nextHops.set(node, message.nextHop);
       this.note(node, `routes through ${this.nameOf(message.nextHop) ?? `node ${message.nextHop}`}`);
     }

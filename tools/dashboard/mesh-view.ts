@@ -44,6 +44,9 @@ function healthFacts({ health, lostRecords, failedBindings }: NodeView): NodeSta
   ];
 }
 
+const errorFacts = ({ lastError }: NodeView): NodeState['health'] =>
+  lastError ? [['Last error', lastError.text]] : [];
+
 export class MeshView {
   private readonly forecasts: Map<number, NodeForecast>;
 
@@ -113,7 +116,7 @@ export class MeshView {
         fullHours && batteryPercent !== null ? formatLife((fullHours * batteryPercent) / 100) : undefined,
       nextHop: health?.nextHop ?? undefined,
       linkPercent: health?.linkQuality ?? undefined,
-      health: healthFacts(view),
+      health: [...errorFacts(view), ...healthFacts(view)],
       healthAtMs: health?.atMs,
       ping: this.actions.pingOf(id),
       actions: this.actions.statesOf(id),

@@ -308,6 +308,10 @@ export class House extends EventEmitter<GatewayEvents> {
       });
     else if (message.type === 'repeat') this.counters.repeats++;
     else if (message.type === 'health') this.onHealth(message);
+    else if (message.type === 'error')
+      this.update(message.node, {
+        lastError: { text: message.text, atMs: message.takenAtMs + this.dateOffsetMs },
+      });
     else if (message.type !== 'log') this.onRecord(message, row!, place!);
     this.emit('message', this.dated(message));
   };

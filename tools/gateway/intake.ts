@@ -66,6 +66,8 @@ export function admitRecord(
   const cutOff = lostToRestart(state, message, place);
   state.lostRecords += overflowed + cutOff;
   if (message.type === 'bindingFailed') state.failedBindings = (state.failedBindings ?? 0) + 1;
+  if (message.type === 'identity' && message.program !== state.identity.said?.program)
+    state.lastError = undefined;
   const isNewBoard = message.type === 'identity' && !isSameBoard(state.identity, message.boots, place.epoch);
   let ready: ReadyRecord[] = hasValues(message) && !isRepeat ? [{ ...record, message }] : [];
   if (listed && !isRepeat) ready = takeRecord(state.identity, record, listed.node, nowMs);

@@ -4,12 +4,13 @@ import type { Gateway, GatewayStatus } from './gateway.ts';
 import type { Log } from './log.ts';
 
 export function logGateway(gateway: Gateway, log: Log): void {
-  gateway.on('message', (message) =>
-    log.news(
+  gateway.on('message', (message) => {
+    if (message.type === 'errorPiece') return;
+    log[message.type === 'error' ? 'warn' : 'news'](
       describeMessage(message, gateway.network, (node) => gateway.runningEntities(node)),
       { ...message },
-    ),
-  );
+    );
+  });
   gateway.on('result', (node, command, result) =>
     log.news(describeResult(node, command, result, gateway.network), {
       type: 'result',

@@ -29,6 +29,12 @@ export interface CommandView {
   cause?: CommandResult['cause'];
 }
 
+/** From a node with code of the user's own. */
+export interface NodeError {
+  text: string;
+  atMs: number;
+}
+
 /** Stored as JSON. */
 export interface NodeState {
   available: boolean;
@@ -47,6 +53,7 @@ export interface NodeState {
   /** The numbers left out before its present stream, until it has said whether it is the same board. */
   skippedRecords?: number;
   links?: MeasuredLinks;
+  lastError?: NodeError;
 }
 
 export interface NodeView {
@@ -67,6 +74,8 @@ export interface NodeView {
   lostRecords: number;
   /** The commands of its bindings that were refused, or not confirmed in time. */
   failedBindings: number;
+  /** Since it was last flashed. */
+  lastError: NodeError | null;
   /** Why the board should be flashed, or null. */
   needsFlashing: string | null;
   /** For a battery node that relays: for whom, and what that does to its battery. */
@@ -124,6 +133,7 @@ export function viewOf(
     health,
     lostRecords,
     failedBindings,
+    lastError: state.lastError ?? null,
     needsFlashing,
     needsMains,
     commands,

@@ -52,6 +52,10 @@ export function describeNews(message: Extract<HostMessage, { node: number }>, en
         entities.find(({ channel }) => channel === message.channel)?.name ?? `channel ${message.channel}`;
       return `the binding from ${input} to node ${message.target}: ${OUTCOMES[statusOf(message.status)]}`;
     }
+    case 'errorPiece':
+      return `part ${message.place + 1} of ${message.place + message.following + 1} of an error's text`;
+    case 'error':
+      return message.text;
     case 'unknownNote':
       return 'sent a record that only a newer gateway can read';
     case 'repeat':

@@ -29,6 +29,7 @@ import { DEFAULT_LIFETIME_SECONDS } from '../network/command-lifetime.ts';
 import { UserError } from '../user-error.ts';
 import { CommandQueue, type CommandTracking } from './command-queue.ts';
 import { type CommandResult, orderFor } from './commands.ts';
+import { ErrorTexts } from './error-texts.ts';
 import { decodeHealth, decodeRecord, type HostMessage } from './host-messages.ts';
 
 /** Text that never ends in a line break is cut to this. */
@@ -82,6 +83,7 @@ export class HostLink extends EventEmitter<{
 }> {
   private readonly rowOf = createLedger(254);
   private readonly nodes = new Set<number>();
+  private readonly errorTexts = new ErrorTexts();
   private commands: CommandQueue | undefined;
   private channelTimer: Timer | undefined;
   private channel: Channel | undefined;
@@ -208,13 +210,11 @@ export class HostLink extends EventEmitter<{
       if (admit(row, message) === DUPLICATE) return void this.emit('message', { type: 'repeat', node });
       if (lost) this.emit('message', { type: 'lost', node, records: lost });
       const place = arrivalOf(message, this.row(node));
-      this.emit(
-        'message',
-        decodeRecord(node, bornAtMs + offsetMs, message),
-        { node, words: [...row] },
-        place,
-      );
+      const record = decodeRecord(node, bornAtMs + offsetMs, message);
+      this.emit('message', record, { node, words: [...row] }, place);
       this.row(node).set(row);
+      const text = record.type === 'errorPiece' && this.errorTexts.add(record, place);
+      if (text) this.emit('message', { type: 'error', node, takenAtMs: record.takenAtMs, text });
     }
   }
 }

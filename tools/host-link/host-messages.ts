@@ -85,6 +85,8 @@ export type HostMessage =
   | HealthMessage
   /** Records that overflowed a node's buffer before they got through, or that it held when it lost power. */
   | { type: 'lost'; node: number; records: number; cause?: 'restart' }
+  /** From a node with code of the user's own. It starts with the file and line, if it came from that. */
+  | { type: 'error'; node: number; takenAtMs: number; text: string }
   /** Which program the coordinator runs. Release 0.1.0 does not say. */
   | { type: 'program'; program: number }
   /** The coordinator handed over a record that the host already had. It is not passed on. */

@@ -65,6 +65,12 @@ function warnings({ nodes, readings, bindings }: Report): string[] {
   if (bindings.failed > 0) lines.push(`Bindings that failed: ${count(bindings.failed)}.`);
   if (readings.failedValues > 0)
     lines.push(`Values that arrived as failed: ${count(readings.failedValues)}.`);
+  else if (nodes.some(({ errors }) => errors.length > 0)) lines.push('Errors:');
+  for (const { name, failedValues, errors } of nodes) {
+    const counts = Object.entries(failedValues).map(([value, times]) => `${value} ${count(times)} times`);
+    if (counts.length > 0) lines.push(`  ${name}: ${counts.join(', ')}.`);
+    lines.push(...errors.map((text) => `  ${name}: ${text}`));
+  }
   if (readings.unmatched > 0)
     lines.push(`Readings that arrived but that no board took: ${count(readings.unmatched)}.`);
   return lines;
@@ -79,7 +85,7 @@ export function formatSummary(report: Report): string {
     `${report.network}: ${report.protocol} for ${formatDuration(report.durationMs)}, ${report.engine} engine, seed ${report.seed}`,
     nodeTable(report.nodes, COLUMNS),
     ...(batteries.length > 0 ? [nodeTable(batteries, BATTERY_COLUMNS)] : []),
-    `Readings  ${count(readings.delivered)} of ${count(readings.sent)} delivered (${deliveredShare(readings)}), ${count(readings.duplicates)} duplicates`,
+    `Readings  ${count(readings.delivered)} of ${count(readings.sent)} delivered (${deliveredShare(readings)}), ${count(readings.duplicates)} duplicates${readings.failedValues > 0 ? `, with ${count(readings.failedValues)} failed values` : ''}`,
     ...(latency
       ? [
           `Latency   median ${seconds(latency.median)}, 95 % within ${seconds(latency.p95)}, longest ${seconds(latency.max)}`,

@@ -30,6 +30,8 @@ export class Tally {
   private readonly readings = new ReadingLedger();
   private readonly traffic = new Traffic();
   private readonly firstTries = new FirstTries();
+  private readonly errors = new Map<number, Set<string>>();
+  private readonly failures = new Map<number, Record<string, number>>();
   private airtimeMicros = 0;
   private failedValues = 0;
   private failedBindings = 0;
@@ -54,6 +56,8 @@ export class Tally {
 
   onHostMessage(message: HostMessage, nowMs: number): void {
     if (message.type === 'bindingFailed') this.failedBindings++;
+    if (message.type === 'error')
+      this.errors.set(message.node, (this.errors.get(message.node) ?? new Set<string>()).add(message.text));
     if (message.type === 'reading' || message.type === 'values') this.countFailedValues(message);
     if (message.type === 'reading')
       this.readings.arrived(message, nowMs, this.firstTries.wasRepaired(message.node, message.id));
@@ -107,10 +111,15 @@ export class Tally {
 
   private countFailedValues(message: ValuedMessage): void {
     const { first, values } = channelsOf(message);
-    if (values.includes(null))
-      this.failedValues += wholeValues(this.entitiesOn(message.node), first, values).filter(
-        ([, value]) => value === null,
-      ).length;
+    if (!values.includes(null)) return;
+    const counts = this.failures.get(message.node) ?? (Object.create(null) as Record<string, number>);
+    this.failures.set(message.node, counts);
+    for (const [{ name, kind }, value] of wholeValues(this.entitiesOn(message.node), first, values)) {
+      // A cover that has yet to find an end has not failed.
+      if (value !== null || kind === 'cover') continue;
+      counts[name] = (counts[name] ?? 0) + 1;
+      this.failedValues++;
+    }
   }
 
   private reportOn(node: NetworkNode, elapsedMs: number): NodeReport {
@@ -126,6 +135,8 @@ export class Tally {
       forwarded,
       frames,
       resets,
+      failedValues: { ...this.failures.get(id) },
+      errors: [...(this.errors.get(id) ?? [])],
       upToDate: this.isUpToDate(id),
       maxDutyCycle,
       ...lifeFigures(node, this.board(id), elapsedMs),

@@ -1,13 +1,24 @@
 import { Script } from 'node:vm';
 import { buildCodeFiles } from '../../build/code-files.ts';
+import { ownFilesOf } from '../../build/parts.ts';
 import { CODE_FILE } from '../../build/start-files.ts';
 import { detokenise } from '../../build/tokens.ts';
-import type { EngineFactory } from '../machine.ts';
-import { createInterpretedMachine, type HostCall, type Interpreter } from './interpreted-machine.ts';
+import type { Network, NetworkNode } from '../../network/model.ts';
+import type { Engine } from '../machine.ts';
+import {
+  createInterpretedMachine,
+  type HostCall,
+  type Interpreter,
+  InterpreterFailure,
+} from './interpreted-machine.ts';
 import { createSandbox } from './sandbox.ts';
 import { SHIM_SOURCE } from './shim.ts';
 
 const SHIM = new Script(`(function (hostCall) {${SHIM_SOURCE}})`, { filename: 'shim' });
+
+const HANDLER = new Script('hostHandler()');
+/** In real time, which no handler comes near on the busiest computer. */
+const LONGEST_HANDLER_MS = 10_000;
 
 const MOST_SCRIPTS = 32;
 /** A node that sleeps boots hundreds of times a day. */
@@ -20,20 +31,44 @@ function compile(code: string): Script {
   return script;
 }
 
-export function startSandbox(code: string, hostCall: HostCall): Interpreter {
+/** `hasOwnCode` makes it give up on a handler that hangs, which costs time at every event. */
+export function startSandbox(code: string, hostCall: HostCall, hasOwnCode: boolean = false): Interpreter {
   const context = createSandbox();
   SHIM.runInContext(context)(hostCall);
   const hostEvent: (id: unknown, argument: unknown) => void = context.hostEvent;
+
+  function guarded(id: unknown, argument: unknown): void {
+    context.hostHandler = () => hostEvent(id, argument);
+    try {
+      // As a script, so that the promises that it settles run before it returns.
+      HANDLER.runInContext(context, { timeout: LONGEST_HANDLER_MS });
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
+      throw new InterpreterFailure('a handler never returned');
+    }
+  }
+
+  const handle = hasOwnCode ? guarded : hostEvent;
   return {
-    boot: () => hostEvent(0, () => compile(code).runInContext(context)),
-    deliver: ([id, argument]) => hostEvent(id, argument),
+    boot: () => handle(0, () => compile(code).runInContext(context)),
+    deliver: ([id, argument]) => handle(id, argument),
     stop() {},
   };
 }
 
 /** Runs the built files in Node, each boot in a fresh context that offers what Espruino offers. */
-export const createBundleEngine: EngineFactory = async (network) => ({
-  codeFiles: await buildCodeFiles(network),
-  createMachine: (node, board) => createInterpretedMachine(node, board, startSandbox),
-  close() {},
-});
+export async function createBundleEngine(
+  network: Network,
+  nodes: NetworkNode[] = network.nodes,
+): Promise<Engine> {
+  return {
+    codeFiles: await buildCodeFiles(network, nodes),
+    createMachine(node, board) {
+      const ownFiles = ownFilesOf(network, node);
+      const start = (code: string, hostCall: HostCall): Interpreter =>
+        startSandbox(code, hostCall, ownFiles.length > 0);
+      return createInterpretedMachine(node, board, start, ownFiles);
+    },
+    close() {},
+  };
+}

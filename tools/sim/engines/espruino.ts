@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { resolve } from 'node:path';
 import { buildCodeFiles } from '../../build/code-files.ts';
+import { ownFilesOf } from '../../build/parts.ts';
 import type { Network } from '../../network/model.ts';
 import { UserError } from '../../user-error.ts';
 import type { Engine } from '../machine.ts';
@@ -60,13 +61,18 @@ export async function createEspruinoEngine(
   return {
     codeFiles,
     createMachine: (node, board) =>
-      createInterpretedMachine(node, board, (code, hostCall) => {
-        for (const earlier of started) if (!earlier.isRunning) started.delete(earlier);
-        const interpreter = new EspruinoProcess(binary, supervisor, code, hostCall);
-        started.add(interpreter);
-        latest.set(node.id, interpreter);
-        return interpreter;
-      }),
+      createInterpretedMachine(
+        node,
+        board,
+        (code, hostCall) => {
+          for (const earlier of started) if (!earlier.isRunning) started.delete(earlier);
+          const interpreter = new EspruinoProcess(binary, supervisor, code, hostCall);
+          started.add(interpreter);
+          latest.set(node.id, interpreter);
+          return interpreter;
+        },
+        ownFilesOf(network, node),
+      ),
     memoryUsage(nodeId) {
       const interpreter = latest.get(nodeId);
       return interpreter?.isRunning ? interpreter.measure() : undefined;

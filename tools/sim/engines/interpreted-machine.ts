@@ -5,14 +5,15 @@ import { CODE_FILE, POWER_ON_FILE } from '../../build/start-files.ts';
 import { consolePacket } from '../../host-link/console-input.ts';
 import type { NetworkNode } from '../../network/model.ts';
 import { platformOf } from '../../network/pins.ts';
+import { UserError } from '../../user-error.ts';
 import { withFaults } from '../faults/faulty-chip.ts';
 import type { Machine } from '../machine.ts';
 import { BoardCalls } from './board-calls.ts';
 import { RtcRegisters } from './rtc-registers.ts';
 import type { GuestEvent } from './shim.ts';
 
-/** No handler of a real node comes near this. */
-const MAX_CALLS_PER_HANDLER = 100_000;
+/** No handler of a real node comes near this. A loop in a user's own file gives up well before it, and says where. */
+const MAX_CALLS_PER_HANDLER = { own: 2_000_000, builtIn: 100_000 };
 
 export type HostCall = (name: string, values: unknown[]) => unknown;
 
@@ -34,7 +35,9 @@ export function createInterpretedMachine(
   node: NetworkNode,
   board: VirtualBoard,
   startInterpreter: (code: string, hostCall: HostCall) => Interpreter,
+  ownFiles: string[] = [],
 ): Machine {
+  const mostCalls = MAX_CALLS_PER_HANDLER[ownFiles.length > 0 ? 'own' : 'builtIn'];
   let chip: ChipModel | undefined;
   let rtc: RtcRegisters | undefined;
   let calls: BoardCalls | undefined;
@@ -63,7 +66,7 @@ export function createInterpretedMachine(
   const hostCall: HostCall = (name, values) => {
     if (fault) throw fault;
     try {
-      if (++callCount > MAX_CALLS_PER_HANDLER) throw new InterpreterFailure('a handler never returned');
+      if (++callCount > mostCalls) throw new InterpreterFailure('a handler never returned');
       return calls?.call(name, values);
     } catch (error) {
       throw (fault = error);
@@ -81,7 +84,10 @@ export function createInterpretedMachine(
     if (!fault) return;
     const error = fault;
     halt(false);
-    throw error;
+    if (ownFiles.length === 0 || !(error instanceof InterpreterFailure)) throw error;
+    throw new UserError(
+      `${error.message}. Look for an endless loop in ${ownFiles.join(' or ')}, or in what that loads.`,
+    );
   };
 
   const deliver = (event: GuestEvent): void => {
