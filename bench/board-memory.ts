@@ -2,7 +2,7 @@
 // Usage: board-memory.ts [--gathered] [a word from the titles of the scenes to run]
 import { parseArgs } from 'node:util';
 import Table from 'cli-table3';
-import { peakBlocks } from '../tools/forecast/memory.ts';
+import { peakBlocks } from '../tools/build/memory.ts';
 import { record } from './board-recording.ts';
 import { COUNT_BLOCKS, interpreterOrExit, replay } from './board-replay.ts';
 import { SCENES } from './board-scenes.ts';

@@ -1,4 +1,4 @@
-import { isShortOfMemory } from '../forecast/memory.ts';
+import { isShortOfMemory } from './memory.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
 import { platformOf } from '../network/pins.ts';
 import { cached, type Program } from './cache.ts';

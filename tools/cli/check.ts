@@ -4,7 +4,7 @@ import { CHARGE_USES, totalMicroamps } from '../forecast/charge.ts';
 import { deviceNotes } from '../forecast/device-limits.ts';
 import { dutyCycleRefusals } from '../forecast/duty-cycle.ts';
 import { forecast, type NodeForecast } from '../forecast/forecast.ts';
-import { memoryRefusals } from '../forecast/memory.ts';
+import { memoryRefusals } from '../build/memory.ts';
 import { warningsFor } from '../forecast/warnings.ts';
 import { formatCurrent, formatLife, formatShare } from '../network/figures.ts';
 import { loadNetwork } from '../network/load.ts';

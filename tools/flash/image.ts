@@ -1,7 +1,7 @@
 import { nodeSettings, settingsFiles } from '../build/settings-files.ts';
 import { CODE_FILE } from '../build/start-files.ts';
 import { checkStorageBudget } from '../build/storage-limit.ts';
-import { memoryCure, neededBlocks } from '../forecast/memory.ts';
+import { memoryCure, neededBlocks } from '../build/memory.ts';
 import type { NetworkKey } from '../network/key-file.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
 import { platformOf } from '../network/pins.ts';

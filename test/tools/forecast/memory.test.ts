@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { afterEach, expect, it } from 'vitest';
 import { stringify } from 'yaml';
 import { PLATFORMS } from '../../../hal/boards/index.ts';
-import { isShortOfMemory, memoryRefusals, peakBlocks } from '../../../tools/forecast/memory.ts';
+import { isShortOfMemory, memoryRefusals, peakBlocks } from '../../../tools/build/memory.ts';
 import { loadNetwork, parseNetwork } from '../../../tools/network/load.ts';
 import { simulate } from '../../../tools/sim/simulation.ts';
 import { packageRoot } from '../../../tools/package-root.ts';

@@ -1,6 +1,6 @@
 // Whether each node fits its board's variable blocks. Fitted to bench/board-memory.ts: see docs/performance.md.
 import { RADIOS } from '../../hal/radios/index.ts';
-import { nodeSettings } from '../build/settings-files.ts';
+import { nodeSettings } from './settings-files.ts';
 import { mention } from '../network/figures.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
 import { platformOf } from '../network/pins.ts';
