@@ -28,6 +28,7 @@ interface Crowd {
   radio?: object;
   /** More keys for the relay. */
   relay?: object;
+  coordinator?: object;
   bindings?: object[];
 }
 
@@ -38,6 +39,7 @@ export function crowd({
   sleepers = [],
   radio = LORA,
   relay,
+  coordinator,
   bindings,
 }: Crowd): Network {
   const others = idsFrom(RELAY, nodeCount - 1);
@@ -50,7 +52,7 @@ export function crowd({
       protocol: 'psr',
       radio,
       nodes: [
-        { id: COORDINATOR, role: 'coordinator' },
+        { id: COORDINATOR, role: 'coordinator', ...coordinator },
         ...others.map((id) => ({ ...entryOf(id), ...(id === RELAY && relay) })),
       ],
       bindings,
@@ -113,6 +115,15 @@ interface Scene {
   run(simulation: Simulation): void;
   limitBlocks?: number;
 }
+
+const RELAY_OUTPUT = { outputs: [{ type: 'relay' }] };
+
+const loneScene = (what: string, relay: object, bindings?: object[]): Scene => ({
+  title: `small node with ${what}`,
+  network: crowd({ nodeCount: 2, children: 0, relay: { name: 'hall', ...relay }, bindings }),
+  nodeId: RELAY,
+  run: briefly,
+});
 
 export const SCENES: Scene[] = [
   {
@@ -187,5 +198,34 @@ export const SCENES: Scene[] = [
     }),
     nodeId: RELAY,
     run: briefly,
+  },
+  loneScene('an interval', { sensors: [{ type: 'adc', every: '1m' }] }),
+  loneScene('four intervals', {
+    sensors: devicesOf(Array(4).fill('adc')).map((adc) => ({ ...adc, every: '1m' })),
+  }),
+  loneScene('a relay', RELAY_OUTPUT),
+  loneScene('a thermostat', RELAY_OUTPUT, [{ from: 'hall.adc', below: 9999, to: 'hall.relay' }]),
+  loneScene('a timed light', { ...RELAY_OUTPUT, sensors: [{ type: 'button' }] }, [
+    { from: 'hall.button', to: 'hall.relay', for: '1m' },
+  ]),
+  loneScene('a cover', { outputs: [{ type: 'cover', travelTime: '20s' }] }),
+  loneScene('an own sensor', {
+    sensors: [{ type: 'custom', file: 'examples/sensors/thermistor.ts', values: [{ name: 'x' }] }],
+  }),
+  loneScene('a script', {
+    sensors: [{ type: 'sht3x', name: 'air' }, { type: 'button' }],
+    outputs: [{ type: 'relay', name: 'fan' }],
+    script: 'examples/scripts/shower-fan.ts',
+  }),
+  {
+    title: 'coordinator of 50 with a sensor and a relay',
+    network: crowd({
+      nodeCount: 50,
+      children: 0,
+      sleepers: SLEEPERS,
+      coordinator: { ...RELAY_OUTPUT, sensors: [{ type: 'adc' }] },
+    }),
+    nodeId: COORDINATOR,
+    run: crowdCoordinator,
   },
 ];

@@ -1,5 +1,9 @@
 import Table from 'cli-table3';
 import type { Command } from 'commander';
+import { SETTINGS_FILE } from '../../firmware/settings.ts';
+import { ownFilesOf } from '../build/parts.ts';
+import { nodeSettings } from '../build/settings-files.ts';
+import { checkStorageBudget } from '../build/storage-limit.ts';
 import { CHARGE_USES, totalMicroamps } from '../forecast/charge.ts';
 import { deviceNotes } from '../forecast/device-limits.ts';
 import { dutyCycleRefusals } from '../forecast/duty-cycle.ts';
@@ -12,6 +16,9 @@ import { type Network, takesReadings } from '../network/model.ts';
 import { describeModulation } from '../network/radio.ts';
 import { formatDuration } from '../network/text/duration.ts';
 import { UserError } from '../user-error.ts';
+
+/** As text in the settings. */
+const LONGEST_KEY = new Uint8Array(16).fill(255);
 
 function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
@@ -53,10 +60,27 @@ function chargeTable(batteries: NodeForecast[]): string {
   return table.toString();
 }
 
-function check(path: string): void {
+/** Throws what `build` would for the nodes with code of the user's own, and gives that code's type errors. */
+async function checkOwnCode(network: Network): Promise<string[]> {
+  const nodes = network.nodes.filter((node) => ownFilesOf(network, node).length > 0);
+  if (nodes.length === 0) return [];
+  // The compiler takes most of a second to load.
+  const [{ buildCodeFiles }, { typeWarnings }] = await Promise.all([
+    import('../build/code-files.ts'),
+    import('../forecast/type-warnings.ts'),
+  ]);
+  const codeFiles = await buildCodeFiles(network, nodes);
+  for (const node of nodes) {
+    const settings = JSON.stringify(nodeSettings(network, node, LONGEST_KEY));
+    checkStorageBudget(node, { ...codeFiles(node), [SETTINGS_FILE]: settings });
+  }
+  return typeWarnings(network);
+}
+
+async function check(path: string): Promise<void> {
   const network = loadNetwork(path);
   const forecasts = forecast(network);
-  const warnings = warningsFor(network, forecasts);
+  const warnings = [...warningsFor(network, forecasts), ...(await checkOwnCode(network))];
   const table = new Table({
     head: ['Id', 'Name', 'Role', 'Every', 'Hops', 'Expected route', 'Airtime', 'Battery'],
     colAligns: ['right', 'left', 'left', 'right', 'right', 'left', 'right', 'right'],
@@ -76,7 +100,9 @@ function check(path: string): void {
 export function registerCheck(program: Command): void {
   program
     .command('check')
-    .description('validate a network file; warn of unreachable nodes, airtime and battery life')
+    .description(
+      'validate a network file and your own code; warn of unreachable nodes, airtime and battery life',
+    )
     .argument('<network>', 'the network file')
     .action(check);
 }
