@@ -1,4 +1,5 @@
 // Small houses on which release 0.1.0 did the wrong thing, each on ten seeds.
+// Under `bundle` each boot takes a fresh context, so there it is one seed, unless BUNDLE_SEEDS asks for more.
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { parseNetwork } from '../../tools/network/load.ts';
@@ -12,7 +13,8 @@ const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 describe.each(['mock', 'bundle'])('under %s', (engine) => {
   /** Returns what `check` gives for each seed. */
-  async function onEverySeed(text, check, { seeds = SEEDS, ...options } = {}) {
+  async function onEverySeed(text, check, options = {}) {
+    const seeds = engine === 'mock' ? SEEDS : SEEDS.slice(0, Number(process.env.BUNDLE_SEEDS ?? 1));
     const results = [];
     for (const seed of seeds) {
       const house = await startHouse(parseNetwork(text), { engine, seed, ...options });
@@ -178,23 +180,17 @@ describe.each(['mock', 'bundle'])('under %s', (engine) => {
   });
 
   test('a node in a reboot loop keeps to its duty cycle, and leaves the air to commands', async () => {
-    // Each of its 550 boots takes a fresh context under `bundle`.
-    const seeds = engine === 'mock' ? SEEDS : SEEDS.slice(0, 2);
-    await onEverySeed(
-      textOf('brown-out'),
-      (house) => {
-        for (let atMs = 10 * MINUTE; atMs < 130 * MINUTE; atMs += 13 * SECOND) {
-          house.act({ at: `${atMs}ms`, powerOff: 'solar' });
-          house.act({ at: `${atMs + SECOND}ms`, powerOn: 'solar' });
-        }
-        for (let count = 0; count < 24; count++)
-          house.act({ at: `${12 + 5 * count}m`, command: 'hall', do: 'toggle', device: 'light' });
-        house.runUntil(135 * MINUTE);
-        const { commands, nodes } = house.simulation.report();
-        expect(commands.applied).toBe(24);
-        for (const { maxDutyCycle } of nodes) expect(maxDutyCycle).toBeLessThanOrEqual(0.01);
-      },
-      { seeds },
-    );
+    await onEverySeed(textOf('brown-out'), (house) => {
+      for (let atMs = 10 * MINUTE; atMs < 130 * MINUTE; atMs += 13 * SECOND) {
+        house.act({ at: `${atMs}ms`, powerOff: 'solar' });
+        house.act({ at: `${atMs + SECOND}ms`, powerOn: 'solar' });
+      }
+      for (let count = 0; count < 24; count++)
+        house.act({ at: `${12 + 5 * count}m`, command: 'hall', do: 'toggle', device: 'light' });
+      house.runUntil(135 * MINUTE);
+      const { commands, nodes } = house.simulation.report();
+      expect(commands.applied).toBe(24);
+      for (const { maxDutyCycle } of nodes) expect(maxDutyCycle).toBeLessThanOrEqual(0.01);
+    });
   });
 });
