@@ -6,6 +6,10 @@ import { ancestorsOf, isFunction, ownerOf, type SyntaxTree } from './syntax-tree
 const BRANCH_CHANCE = 0.6;
 /** Less often than this, a call is not followed. It is also the heat of code that no interrupt is seen to reach. */
 const COLD = 0.004;
+/** Chains of calls multiply where functions are called through a table. */
+const MOST_STEPS = 300_000;
+
+type Calls = Map<Node, [callee: Node, chance: number][]>;
 
 function isConditional(parent: Node, child: Node): boolean {
   if (parent.type === 'LogicalExpression') return child === parent.right;
@@ -19,12 +23,28 @@ function chanceOf(tree: SyntaxTree, node: Node): number {
   return BRANCH_CHANCE ** inner.filter((child, index) => isConditional(path[index + 1], child)).length;
 }
 
+/** Undefined if there are too many chains of calls that are hotter than `coldest`. */
+function followCalls(handlers: Node[], callsBy: Calls, coldest: number): Map<Node, number> | undefined {
+  const heats = new Map<Node, number>();
+  const callers = new Set<Node>();
+  let steps = 0;
+  function enter(owner: Node, heat: number): void {
+    if (heat < coldest || callers.has(owner) || (++steps > MOST_STEPS && coldest < 1)) return;
+    heats.set(owner, (heats.get(owner) ?? 0) + heat);
+    callers.add(owner);
+    for (const [callee, chance] of callsBy.get(owner) ?? []) enter(callee, heat * chance);
+    callers.delete(owner);
+  }
+  for (const handler of handlers) enter(handler, 1);
+  return steps > MOST_STEPS && coldest < 1 ? undefined : heats;
+}
+
 /** Guesses how often each node runs for one pin interrupt, which is how frames arrive. Only speed depends on it. */
 export function estimateHeat(tree: SyntaxTree): (node: Node) => number {
   const flow = new Flow(tree);
   const functionsIn = (node: Node): Node[] =>
     [...flow.valuesOf(node)].filter((value): value is Node => value !== UNKNOWN && isFunction(value));
-  const callsBy = new Map<Node, [callee: Node, chance: number][]>();
+  const callsBy: Calls = new Map();
   const handlers: Node[] = [];
   for (const call of tree.nodes) {
     if (call.type !== 'CallExpression') continue;
@@ -34,14 +54,8 @@ export function estimateHeat(tree: SyntaxTree): (node: Node) => number {
       entry(callsBy, ownerOf(tree, call), () => []).push([called, chanceOf(tree, call)]);
   }
 
-  const heats = new Map<Node, number>();
-  function enter(owner: Node, heat: number, callers: Node[]): void {
-    if (heat < COLD || callers.includes(owner)) return;
-    heats.set(owner, (heats.get(owner) ?? 0) + heat);
-    for (const [callee, chance] of callsBy.get(owner) ?? [])
-      enter(callee, heat * chance, [...callers, owner]);
-  }
-  for (const handler of handlers) enter(handler, 1, []);
+  let heats: Map<Node, number> | undefined;
+  for (let coldest = COLD; !heats; coldest *= 2) heats = followCalls(handlers, callsBy, coldest);
   // The square root keeps a wrong guess about one busy function from outweighing all the rest.
   return (node) => Math.sqrt(heats.get(ownerOf(tree, node)) ?? COLD) * chanceOf(tree, node);
 }
