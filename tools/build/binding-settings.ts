@@ -45,7 +45,7 @@ function ruleWithoutTag(network: Network, binding: Binding): Omit<RuleSettings, 
   const { from, to, action, threshold, forMs } = binding;
   const { device } = entityAt(network, to);
   const follows = action === 'follow';
-  const lingers = follows && !threshold;
+  const lingers = follows && !threshold && !!forMs;
   const safeLevel = { off: 0, on: onLevelOf(device), hold: NO_CHANGE }[threshold?.onFailure ?? 'hold'];
   const { sleeps, reportEveryMs } = nodeOf(network, to.node);
   const leaseMs =
@@ -57,7 +57,7 @@ function ruleWithoutTag(network: Network, binding: Binding): Omit<RuleSettings, 
     outputTag: device.tag,
     levels: [follows && !lingers ? 0 : NO_CHANGE, levelOf(network, binding), safeLevel],
     ...(forMs && { forMs }),
-    ...(lingers && forMs && { lingers }),
+    ...(lingers && { lingers }),
     ...(threshold && { isState: true }),
     ...(leaseMs && { leaseMs }),
   };

@@ -225,3 +225,20 @@ test.each([
   [{ type: 'momentary', atPowerOn: 'on' }, 'an output of type momentary has no such setting'],
   [{ type: 'custom' }, 'needs "file"'],
 ])('refuses %j', (output, cause) => expect(refusal(() => networkWith(nodeWith(output)))).toContain(cause));
+
+test("an output of one's own with several levels follows a contact from 0 to its highest", async () => {
+  const fan = { type: 'custom', name: 'fan', file: 'fan.ts', max: 3, pins: { low: 32, high: 33 } };
+  const house = await startLogicHouse(
+    {
+      nodes: [{ name: 'room', sensors: [{ type: 'contact' }], outputs: [fan] }],
+      bindings: [{ from: 'room.contact', to: 'room.fan' }],
+    },
+    { 'fan.ts': FAN },
+  );
+  const levels = ['low', 'high', 'low'].map((level) => {
+    house.act({ setInput: 'room', device: 'contact', level });
+    house.run(30 * SECOND);
+    return house.shown('room', 'fan');
+  });
+  expect(levels).toEqual([0, 3, 0]);
+});

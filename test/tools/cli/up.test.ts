@@ -44,7 +44,7 @@ test('reloads a changed file, at SIGHUP too, and runs on through a bad one', asy
   expect(await after(save(textOf(edited)), 'is a new device')).toContain('Reloaded');
   expect(await nodeCount()).toBe(3);
   expect(await (await fetch(new URL('api/state', url))).text()).toContain('node-3');
-  await after(() => up.child.kill('SIGHUP'), 'is as it was');
+  await after(() => up.child.kill('SIGHUP'), 'Reloaded');
   await after(save(textOf([])), 'Reloaded');
   expect(await nodeCount()).toBe(1);
 

@@ -50,12 +50,13 @@ export function reloadOnChange(run: LoggedRun, apply: (network: Network) => Prom
   let [loadedStamp, lastStamp] = [stampOf(networkPath), ''];
   let reloading = Promise.resolve();
 
-  async function reload(): Promise<void> {
+  /** `isAsked` also takes in what the file only names, such as a driver. */
+  async function reload(isAsked: boolean): Promise<void> {
     if (run.signal.aborted) return;
     loadedStamp = stampOf(networkPath);
     try {
       const network = loadNetwork(networkPath);
-      if (isDeepStrictEqual(network, current))
+      if (!isAsked && isDeepStrictEqual(network, current))
         return log.info(`${networkPath} is as it was.`, { type: 'reload' });
       refuseDeepChange(current, network);
       await apply(network);
@@ -70,18 +71,19 @@ export function reloadOnChange(run: LoggedRun, apply: (network: Network) => Prom
     }
   }
 
-  const request = (): void => void (reloading = reloading.then(reload));
+  const request = (isAsked: boolean): void => void (reloading = reloading.then(() => reload(isAsked)));
+  const onHangUp = (): void => request(true);
   const timer = setInterval(() => {
     const stamp = stampOf(networkPath);
     // Not until it has been left alone: half a file can be valid, and would take entities away.
-    if (stamp !== loadedStamp && stamp === lastStamp) request();
+    if (stamp !== loadedStamp && stamp === lastStamp) request(false);
     lastStamp = stamp;
   }, POLL_MS);
-  process.on('SIGHUP', request);
+  process.on('SIGHUP', onHangUp);
   for (const text of classWarnings(current)) log.warn(text, { type: 'class' });
   run.atEnd(() => {
     clearInterval(timer);
-    process.off('SIGHUP', request);
+    process.off('SIGHUP', onHangUp);
     return reloading;
   });
 }

@@ -7,7 +7,7 @@ import { discoveryMessages } from '../../../../tools/gateway/mqtt/discovery.ts';
 import { statePayload } from '../../../../tools/gateway/mqtt/payloads.ts';
 import { nodeTopic } from '../../../../tools/gateway/mqtt/topics.ts';
 import { blankState, viewOf } from '../../../../tools/gateway/node-state.ts';
-import { loadNetwork } from '../../../../tools/network/load.ts';
+import { loadNetwork, parseNetwork } from '../../../../tools/network/load.ts';
 import { AWKWARD_NAMES, networkOf } from '../rig.ts';
 
 // The keys that we use of the schemas in Home Assistant's components/mqtt. Strict, as it drops others in silence.
@@ -44,14 +44,22 @@ const SCHEMAS = {
   button: common
     .omit({ state_topic: true })
     .extend({ command_topic: topic, device_class: z.literal('restart').optional() }),
+  cover: common.extend({
+    command_topic: topic,
+    set_position_topic: topic,
+    position_topic: topic,
+    position_template: text,
+    value_template: text,
+    device_class: text.optional(),
+  }),
   number: common.extend({
     value_template: text,
     command_topic: topic,
     min: z.number(),
     max: z.number(),
-    mode: z.literal('box'),
-    device_class: z.literal('duration'),
-    unit_of_measurement: z.literal('s'),
+    mode: z.literal('box').optional(),
+    device_class: z.literal('duration').optional(),
+    unit_of_measurement: text.optional(),
   }),
   light: common.extend({
     schema: z.literal('template'),
@@ -64,6 +72,24 @@ const SCHEMAS = {
 };
 
 const house = loadNetwork('examples/house.yaml');
+const fitted = parseNetwork(
+  JSON.stringify({
+    name: 'fitted',
+    nodes: [
+      {
+        id: 1,
+        role: 'coordinator',
+        outputs: [{ type: 'momentary' }, { type: 'cover', travelTime: '9s', class: 'blind' }],
+      },
+      {
+        id: 2,
+        role: 'fixed',
+        sensors: [{ type: 'pulse', unit: 'kWh', rate: 'W' }],
+        outputs: [1, 255].map((max) => ({ type: 'custom', file: 'examples/sensors/thermistor.ts', max })),
+      },
+    ],
+  }),
+);
 const awkward = networkOf(
   AWKWARD_NAMES.map((name, index) => ({
     id: index + 2,
@@ -74,22 +100,28 @@ const awkward = networkOf(
   '{{ дом }}',
 );
 
-test.each([house, awkward])('the payloads of $name fit, and read only what the state holds', (network) => {
-  const states = new Map(
-    network.nodes.map((node) => {
-      const entities = keyedEntities(node);
-      return [nodeTopic(network, node.id), statePayload(viewOf(node, entities, blankState(), {}), entities)];
-    }),
-  );
-  const messages = [...discoveryMessages(network, 'homeassistant')];
-  for (const [configTopic, config] of messages) {
-    const [, platform] = /^homeassistant\/(\w+)\/[\w-]+\/[\w-]+\/config$/.exec(configTopic);
-    SCHEMAS[platform].parse(config);
-    for (const [, key] of JSON.stringify(config).matchAll(/value_json\['(.*?)'\]/g))
-      expect(states.get(config.state_topic)).toHaveProperty([key]);
-  }
-  expect(new Set(messages.map(([, config]) => config.unique_id)).size).toBe(messages.length);
-});
+test.each([house, awkward, fitted])(
+  'the payloads of $name fit, and read only what the state holds',
+  (network) => {
+    const states = new Map(
+      network.nodes.map((node) => {
+        const entities = keyedEntities(node);
+        return [
+          nodeTopic(network, node.id),
+          statePayload(viewOf(node, entities, blankState(), {}), entities),
+        ];
+      }),
+    );
+    const messages = [...discoveryMessages(network, 'homeassistant')];
+    for (const [configTopic, config] of messages) {
+      const [, platform] = /^homeassistant\/(\w+)\/[\w-]+\/[\w-]+\/config$/.exec(configTopic);
+      SCHEMAS[platform].parse(config);
+      for (const [, key] of JSON.stringify(config).matchAll(/value_json\['(.*?)'\]/g))
+        expect(states.get(config.state_topic)).toHaveProperty([key]);
+    }
+    expect(new Set(messages.map(([, config]) => config.unique_id)).size).toBe(messages.length);
+  },
+);
 
 test('entities have their classes and units', () => {
   const configs = [...discoveryMessages(house, 'homeassistant').values()];
@@ -158,7 +190,12 @@ function statesOf(node) {
     ...blankState(),
     lastSeenMs: Date.UTC(2027, 0),
     health: { linkQuality: value && 90, nextHop: value && 1 },
-    values: Object.fromEntries([...entities, { key: 'supply' }].map(({ key }) => [key, { value, atMs: 0 }])),
+    values: Object.fromEntries(
+      [...entities, { key: 'supply' }].map(({ key, kind }) => [
+        key,
+        { value: kind === 'movement' && value > 1 ? 2 : value, atMs: 0 },
+      ]),
+    ),
   });
   return [blankState(), ...[null, 0, 1, 255].map(heard)].map((state) =>
     statePayload(viewOf(node, entities, state, {}), entities),
@@ -168,14 +205,16 @@ function statesOf(node) {
 /** What each platform takes from a template. It reads "None" as unknown. */
 function isTaken(platform, key, config, text) {
   if (key === 'brightness_template') return /^\d+$/.test(text) && text <= 255;
+  if (key === 'position_template') return /^\d*$/.test(text);
   if (text === 'None') return true;
+  if (platform === 'cover') return ['open', 'opening', 'closed', 'closing'].includes(text);
   if (platform === 'light') return ['on', 'off'].includes(text);
   if (['switch', 'binary_sensor'].includes(platform)) return ['ON', 'OFF'].includes(text);
   if (config.device_class === 'timestamp') return /^\d{4}-.*Z$/.test(text);
   return /^-?[\d.]+$/.test(text) && !(text < config.min || text > config.max);
 }
 
-test.skipIf(!python).each([house, awkward])(
+test.skipIf(!python).each([house, awkward, fitted])(
   'every template of $name renders every state (needs Jinja2)',
   (network) => {
     const cases = [...discoveryMessages(network, 'homeassistant')].flatMap(([configTopic, config]) => {
@@ -190,7 +229,14 @@ test.skipIf(!python).each([house, awkward])(
       ({ platform, key, config }, index) => !isTaken(platform, key, config, texts[index]),
     );
     expect(refused).toEqual([]);
-    expect(texts).toEqual(expect.arrayContaining(['None', 'on', 'off', 'OFF', '255']));
+    expect(texts).toEqual(
+      expect.arrayContaining([
+        'None',
+        'OFF',
+        '255',
+        ...(network === fitted ? ['opening', 'closed'] : ['on', 'off']),
+      ]),
+    );
   },
 );
 
