@@ -35,7 +35,7 @@ export interface DeviceSettings {
   rom?: number[];
   samples?: number;
   debounceMs?: number;
-  /** A resistor outside the chip pulls the input up. */
+  /** A resistor outside the chip pulls the input up, or the sensor drives it. */
   hasOwnPullUp?: boolean;
   /** High only from `warmUpMs` before a reading until its end. */
   powerPin?: number;
@@ -50,6 +50,12 @@ export interface DeviceSettings {
   openMs?: number;
   closeMs?: number;
   pauseMs?: number;
+  /** From an ultrasonic sensor to the surface in its tank. Both are 0 where it has no tank. */
+  emptyMm?: number;
+  fullMm?: number;
+  shuntOhms?: number;
+  /** What makes an SCD4x measure. */
+  startCommand?: number;
 
   // The rest only on a node with the full sampler.
   /** For each number that the driver gives. */

@@ -6,7 +6,8 @@ import type { KeyPath, Report } from '../../tools/network/text/problems.ts';
 import { duration, type EntryOf, flag, label, oneOf, pin, whole } from '../../tools/network/text/values.ts';
 import type { DeviceDriver } from '../firmware.ts';
 import type { DeviceSettings } from '../settings.ts';
-import type { Fault, Level, SensorChip } from './model.ts';
+import type { LateDriver } from './late.ts';
+import type { Fault, Level, PinChip, SensorChip } from './model.ts';
 
 /** How a value is shown. A `counter` is wide, and `switch` to `number` are outputs. */
 export type ValueKind =
@@ -76,7 +77,18 @@ export interface OtherPin {
   kind: PinKind;
 }
 
+/** A sensor's own current. */
+export interface Draw {
+  /** Whenever it has power. */
+  restMicroamps: number;
+  measurementMicrocoulombs?: number;
+  /** What `check` adds when it tells a sleeping node of that. */
+  cure?: string;
+}
+
 export interface EntryChecks {
+  /** Whether the node sleeps. */
+  sleeps: boolean;
   /** The folder of the network file. */
   folder: string;
   /** Paths start at the device's entry. */
@@ -113,8 +125,16 @@ export interface DeviceManifest {
   /** It goes without a pin on a board that has none to spare. */
   isPinOptional?: boolean;
   mostPerNode?: number;
-  /** What its driver's `prepare` asks for. */
-  measurementMs?: number;
+  /** How long a reading waits for it. */
+  measurementMs?: number | ((options: DriverOptions) => number);
+  /** The least and the default `warmUp`, for a chip that is slow to start. */
+  startUpMs?: number;
+  /** Where it is enough to matter to a battery. It is measured once in `everyMs`. */
+  draw?(options: DriverOptions, everyMs: number): Draw;
+  /** It needs a board that times a pin's edges at least this finely. */
+  coarsestEdgeMicros?: number;
+  /** An input that drives its pin both ways, so that no pull-up draws current. */
+  drivesPin?: boolean;
   /** It cannot work on a board that reboots to sleep. */
   needsRam?: boolean;
   /** For a device with two states, the words for 0 and 1. */
@@ -144,7 +164,17 @@ export interface DeviceManifest {
   levelAt?(share: number): number;
   /** The simulator's chip, for a device on a bus. */
   model?(level: Level, fault: Fault): SensorChip;
+  /** The same, for one that answers with timed edges. */
+  pinModel?(level: Level, fault: Fault): PinChip;
 }
+
+/** Only the full sampler gives `read` its `done`, so the two go together. */
+export const answersLate = (
+  driver: Part<LateDriver>,
+): Pick<DeviceManifest, 'driver' | 'needsFullSampler'> => ({
+  driver: driver as Part<DeviceDriver>,
+  needsFullSampler: true,
+});
 
 export const TEMPERATURE: Quantity = {
   name: 'temperature',
@@ -199,7 +229,7 @@ export const POWER_KEYS = {
   powerPin: pin.optional().describe('Is high only while the sensor is read.'),
   warmUp: duration(0, 10_000)
     .optional()
-    .describe('From powerPin going high to the reading. The default is 10 ms.'),
+    .describe('From powerPin going high to the reading. The default is 10 ms, or what the chip needs.'),
 };
 export const OUTPUT_KEYS = {
   ...INVERTED_KEY,

@@ -21,6 +21,14 @@ export interface Measurements {
   interruptDelayMs?: number;
 }
 
+export interface DisplayBus {
+  sda: number;
+  scl: number;
+  address: number;
+}
+
+export const SSD1306_ADDRESS = 0x3c;
+
 /** What the tools know of one kind of board. Only `wiring` reaches the node. */
 export interface BoardProfile {
   title: string;
@@ -33,6 +41,8 @@ export interface BoardProfile {
   wiring: Wiring;
   /** Pins that the board uses besides those in `wiring`, and for what. */
   takenPins: Record<number, string>;
+  /** Two of those pins, which sensors on I2C may share. */
+  displayBus?: DisplayBus;
   power: PowerProfile;
   measured?: Measurements;
 }

@@ -1,6 +1,6 @@
 import type { Chip } from '../radios/index.ts';
 import type { RadioPins } from '../wiring.ts';
-import { type BoardProfile, type PowerProfile, takenBy } from './board.ts';
+import { type BoardProfile, type PowerProfile, SSD1306_ADDRESS, takenBy } from './board.ts';
 import {
   asleepAt,
   ESP32_BLOCKS,
@@ -79,6 +79,7 @@ export const ESP32_BOARDS = {
       ...takenBy('the radio', [32, 33]),
       ...takenBy('nothing on the header', [16, 17, 37, 38]),
     },
+    displayBus: { sda: 21, scl: 22, address: SSD1306_ADDRESS },
   },
   'heltec-v2': {
     title: 'Heltec WiFi LoRa 32 v2',
@@ -96,6 +97,7 @@ export const ESP32_BOARDS = {
       ...takenBy('the display', [4, 15, 16]),
       ...takenBy('the radio', [34, 35]),
     },
+    displayBus: { sda: 4, scl: 15, address: SSD1306_ADDRESS },
     power: asleepAt(900),
   },
 } satisfies Record<string, BoardProfile>;

@@ -1,4 +1,4 @@
-import { type BoardProfile, takenBy } from './board.ts';
+import { type BoardProfile, SSD1306_ADDRESS, takenBy } from './board.ts';
 import {
   asleepAt,
   ESP32_BLOCKS,
@@ -55,6 +55,7 @@ export const S3_BOARDS = {
       ...takenBy('the crystal', [15, 16]),
       1: 'the battery divider',
     },
+    displayBus: { sda: 17, scl: 18, address: SSD1306_ADDRESS },
     power: asleepAt(150),
   },
 } satisfies Record<string, BoardProfile>;

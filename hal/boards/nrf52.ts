@@ -4,6 +4,8 @@ import type { BoardProfile } from './board.ts';
 import type { Platform } from './platform.ts';
 
 const PUCK_PINS = [1, 2, 28, 29, 30, 31];
+/** Espruino takes its time from the 32,768 Hz clock. */
+export const NRF52_TICK_MICROS = 1e6 / 32_768;
 
 export const NRF52_PLATFORM: Platform = {
   // The Lite, Network and Minimal builds give this name too. Minimal has no AES, which `flash` checks for.
@@ -18,6 +20,7 @@ export const NRF52_PLATFORM: Platform = {
   flash: { pageBytes: 4096, eraseMs: 90, writeMicrosPerByte: 17, headerReadMicros: 3, eraseCycles: 10_000 },
   pullUpMicroamps: 254,
   keepsRam: true,
+  edgeTickMicros: NRF52_TICK_MICROS,
   adcPins: [2, 28, 29, 30, 31],
   inputPins: PUCK_PINS,
   outputPins: PUCK_PINS,

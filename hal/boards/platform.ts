@@ -42,6 +42,8 @@ export interface Platform {
   /** Whether it sleeps between timers with its RAM kept. Otherwise it must reboot to sleep. */
   keepsRam: boolean;
   idleWait?: IdleWait;
+  /** The step of the clock that times a pin's edges, where it is over a microsecond. */
+  edgeTickMicros?: number;
   /** Espruino 2v29 refuses every pin as the end of a deep sleep. */
   refusesWakePins?: boolean;
   // Each list is in the order in which free pins are handed out. None holds a pin that can stop the boot.

@@ -5,6 +5,7 @@ import type { RadioPins } from '../wiring.ts';
 import { FEEDINGS_PER_TIDYING } from '../xiao-limits.ts';
 import type { BoardProfile } from './board.ts';
 import { SX1262_MODULE } from './esp32-family.ts';
+import { NRF52_TICK_MICROS } from './nrf52.ts';
 import type { Platform } from './platform.ts';
 
 /** Analogue pins come last, as they are scarce. */
@@ -33,6 +34,7 @@ export const XIAO_PLATFORM: Platform = {
   },
   tidiesEvery: FEEDINGS_PER_TIDYING,
   keepsRam: true,
+  edgeTickMicros: NRF52_TICK_MICROS,
   // 13 kΩ.
   pullUpMicroamps: 254,
   adcPins: [0, 5, 4, 3, 2, 1, BATTERY_PIN],

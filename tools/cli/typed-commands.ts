@@ -53,7 +53,9 @@ function plain(type: PlainCommandName): [string, Verb] {
 function moveContact(isOpen: boolean): Verb {
   return {
     operands: ['NODE.CONTACT'],
-    purpose: `${isOpen ? 'open' : 'close'} a virtual contact`,
+    purpose: isOpen
+      ? 'open a virtual contact, start motion, or wet a leak sensor'
+      : 'close a virtual contact, end motion, or dry a leak sensor',
     parse(network, target) {
       const { node, device: contact, fullName } = device(network, 'input', target);
       if (DEVICE_TYPES[contact.type].kind !== 'binary')

@@ -1,5 +1,4 @@
 // Where a battery node's charge should go, by the arithmetic of docs/battery.md.
-import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
 import { BOUND_INPUT } from '../../firmware/settings.ts';
 import { REFERENCE_LOOPS } from '../../hal/mock/work-costs.ts';
 import { airtimeMicros } from '../../hal/radios/airtime.ts';
@@ -14,6 +13,7 @@ import { platformOf, waitsForPin } from '../network/pins.ts';
 import type { Hop } from '../network/routes.ts';
 import { type ChargeShares, radioMicroamps } from './charge.ts';
 import { changesPerMs, restingMicroamps } from './inputs.ts';
+import { sensorMicroamps, sensorWaitMs } from './sensor-charge.ts';
 
 export const READING_BYTES = 25;
 export const ACKNOWLEDGEMENT_BYTES = 18;
@@ -66,14 +66,6 @@ const restatesPerMs = (network: Network, node: NetworkNode): number =>
     )!;
     return sum + (restateMs ? EXCHANGES_PER_RESTATE / (restateMs + everyMs! / 2) : 0);
   }, 0);
-
-/** The sensors warm up together, and then measure together. */
-function sensorWaitMs({ devices }: NetworkNode): number {
-  return (
-    Math.max(0, ...devices.map(({ options }) => options.warmUpMs ?? 0)) +
-    Math.max(0, ...devices.map(({ type }) => DEVICE_TYPES[type].measurementMs ?? 0))
-  );
-}
 
 /** One end's part in an exchange: it seals and writes one frame, and reads and opens the other. */
 function ownProcessingMs(network: Network, node?: NetworkNode): number {
@@ -156,6 +148,10 @@ export function forecastCharge(network: Network, node: NetworkNode, duties: Duti
   const sending = Math.min(shares.sending, network.radio.dutyCycle, on);
   const flash =
     node.sleeps && node.wiring.sleepsFlash ? 0 : (platformOf(node.profile).flash.standbyMicroamps ?? 0);
+  const readingsPerMs = wakesOnlyByPin(node, duties.route, duties.relayedPerMs > 0)
+    ? (duties.changesPerMs ?? changesPerMs(network, node))
+    : undefined;
+  const sensors = node.devices.reduce((sum, device) => sum + sensorMicroamps(node, device, readingsPerMs), 0);
   return {
     boot: boot * awakeMicroamps,
     awake: running * awakeMicroamps,
@@ -165,6 +161,7 @@ export function forecastCharge(network: Network, node: NetworkNode, duties: Duti
       (1 - boot - running) * asleepMicroamps +
       (1 - on) * radio('sleep') +
       flash +
+      sensors +
       restingMicroamps(network, node),
   };
 }

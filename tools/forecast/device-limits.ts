@@ -2,8 +2,9 @@
 import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
 import { batteryHours } from '../network/battery.ts';
 import { placeDevices } from '../network/channels.ts';
+import type { Device } from '../network/device.ts';
 import { formatCurrent, formatLife, mention } from '../network/figures.ts';
-import type { Network } from '../network/model.ts';
+import type { Network, NetworkNode } from '../network/model.ts';
 import { waitsForPin } from '../network/pins.ts';
 import { PIN_SILENCE_LIMIT_MS } from '../network/silence.ts';
 import { formatDuration } from '../network/text/duration.ts';
@@ -12,12 +13,30 @@ import { forecastCharge, wakesOnlyByPin } from './charge-forecast.ts';
 import { totalMicroamps } from './charge.ts';
 import { forecast, type NodeForecast } from './forecast.ts';
 import { closedMicroamps } from './inputs.ts';
+import { drawOf, sensorMicroamps } from './sensor-charge.ts';
 
 /** Espruino runs a handler for each edge. At the assumed speed of a board, 150 pulses a second are too many. */
 const MOST_PULSES_A_SECOND = 100;
 
 const DAILY_CHANGES = 20;
 const DAY_MS = 86_400_000;
+
+/** What an input is called while its pin is held to ground. */
+function groundedWord({ type }: Device): string {
+  const { states, isActiveLow } = DEVICE_TYPES[type];
+  return states?.[isActiveLow ? 1 : 0] ?? 'closed';
+}
+
+function sensorNotes(node: NetworkNode): string[] {
+  return node.devices.flatMap((device) => {
+    const { cure } = drawOf(node, device);
+    const name = quote(device.name);
+    if (DEVICE_TYPES[device.type].drivesPin)
+      return `${mention(node)} also feeds ${name}, whose current the forecast does not know. Add it to the "sleepCurrent" of a board of your own.`;
+    if (!cure || device.options.powerPin !== undefined) return [];
+    return `${mention(node)} spends ${formatCurrent(sensorMicroamps(node, device))} on ${name}, which stays on while the node sleeps. ${cure}`;
+  });
+}
 
 /** The forecast knows only the file's events, and a real input is used otherwise. */
 function batteryNotes(network: Network, { node, route, isRelay, airtimeShare }: NodeForecast): string[] {
@@ -26,9 +45,10 @@ function batteryNotes(network: Network, { node, route, isRelay, airtimeShare }: 
     .filter((device) => !device.options.hasOwnPullUp && closedMicroamps(node, device))
     .map(
       (device) =>
-        `${mention(node)} draws ${formatCurrent(closedMicroamps(node, device))} more while ${quote(device.name)} is closed. ` +
+        `${mention(node)} draws ${formatCurrent(closedMicroamps(node, device))} more while ${quote(device.name)} is ${groundedWord(device)}. ` +
         `If it can rest so, fit 1 MΩ from D${device.pin} to 3.3 V and add "pullUp: external".`,
     );
+  if (node.sleeps) notes.push(...sensorNotes(node));
   if (!wakesOnlyByPin(node, route, isRelay)) return notes;
   const duties = { route, airtimeShare, relayedPerMs: 0, changesPerMs: DAILY_CHANGES / DAY_MS };
   const hours = batteryHours(node, totalMicroamps(forecastCharge(network, node, duties)));

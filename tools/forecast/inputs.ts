@@ -20,8 +20,9 @@ export function changesPerMs({ simulation: { events } }: Network, node: NetworkN
 }
 
 /** What the input draws while its switch is closed. A board that sleeps by its timer turns its own pull-ups off. */
-export function closedMicroamps(node: NetworkNode, { options }: Device): number {
+export function closedMicroamps(node: NetworkNode, { type, options }: Device): number {
   const { keepsRam, pullUpMicroamps } = platformOf(node.profile);
+  if (DEVICE_TYPES[type].drivesPin) return 0;
   if (options.hasOwnPullUp) return EXTERNAL_PULL_UP_MICROAMPS;
   return keepsRam || !node.sleeps || waitsForPin(node) ? pullUpMicroamps : 0;
 }

@@ -1,14 +1,14 @@
 import type { DeviceDriver } from '../../firmware.ts';
 
-const CALIBRATION_1 = 0x88;
-const CHIP_ID = 0xd0;
+export const CALIBRATION_1 = 0x88;
+export const CHIP_ID = 0xd0;
 const CALIBRATION_2 = 0xe1;
 const CTRL_HUM = 0xf2;
-const CTRL_MEAS = 0xf4;
-const DATA = 0xf7;
-const BME280_ID = 0x60;
+export const CTRL_MEAS = 0xf4;
+export const DATA = 0xf7;
+export const BME280_ID = 0x60;
 const ONE_SAMPLE = 1;
-const FORCED_ONE_SAMPLE_EACH = 0x25;
+export const FORCED_ONE_SAMPLE_EACH = 0x25;
 export const MEASUREMENT_MS = 10;
 /** What the data registers hold until a measurement has been made. */
 const NO_SAMPLE = 0x80000;

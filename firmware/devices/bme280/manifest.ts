@@ -9,7 +9,7 @@ import {
 import { createBme280, MEASUREMENT_MS } from './driver.ts';
 import { createBme280Chip } from './model.ts';
 
-const PRESSURE = {
+export const PRESSURE = {
   name: 'pressure',
   unit: 'hPa',
   deviceClass: 'atmospheric_pressure',

@@ -10,7 +10,7 @@ export const BME280_CALIBRATION = {
   second: [...littleEndian([362]), 0, 0x13, 0x29, 0x03, 30],
 };
 
-export function createBme280Chip(level: Level, fault = NO_FAULT): SensorChip {
+export function createBme280Chip(level: Level, fault = NO_FAULT, isBmp280 = false): SensorChip {
   const registers = new Uint8Array(256);
   let pointer = 0;
   let readyMicros = Infinity;
@@ -20,8 +20,8 @@ export function createBme280Chip(level: Level, fault = NO_FAULT): SensorChip {
     const stored = (byte: number): number =>
       fault() === 'zeroCalibration' ? 0 : fault() === 'erasedCalibration' ? 255 : byte;
     registers.set(BME280_CALIBRATION.first.map(stored), 0x88);
-    registers.set(BME280_CALIBRATION.second.map(stored), 0xe1);
-    registers[0xd0] = fault() === 'bmp280' ? 0x58 : 0x60;
+    if (!isBmp280) registers.set(BME280_CALIBRATION.second.map(stored), 0xe1);
+    registers[0xd0] = isBmp280 || fault() === 'bmp280' ? 0x58 : 0x60;
   }
 
   function measure(): void {
@@ -40,6 +40,7 @@ export function createBme280Chip(level: Level, fault = NO_FAULT): SensorChip {
   }
 
   return {
+    startUpMicros: 2000,
     write(bytes, nowMicros) {
       for (let at = 0; at < bytes.length; at += 2) {
         pointer = bytes[at];

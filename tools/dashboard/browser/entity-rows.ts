@@ -8,6 +8,7 @@ import { isOutput, levelPercent, valueText } from './wording.ts';
 
 /** Level 1 means "on, at the last brightness". */
 const DIMMEST_LEVEL = 2;
+const VERBS_OF_STATES: Record<string, string | undefined> = { open: 'Open', closed: 'Close' };
 
 /** What was asked for while that is pending, and otherwise what the node reported. */
 function shownLevel({ output, value }: EntityState): number {
@@ -88,14 +89,16 @@ function levelControl(node: NodeState, entity: EntityState): TemplateResult | ty
 
 function virtualInput(
   node: NodeState,
-  { kind, key, name, value }: EntityState,
+  { kind, key, name, value, states }: EntityState,
 ): TemplateResult | typeof nothing {
   if (!state.setup?.isVirtual || (kind !== 'button' && kind !== 'binary')) return nothing;
-  const verb = kind === 'button' ? 'Press' : value ? 'Close' : 'Open';
+  const next = kind === 'binary' && value ? 0 : 1;
+  const word = states?.[next] ?? `${next}`;
+  const verb = kind === 'button' ? 'Press' : (VERBS_OF_STATES[word] ?? `Set ${word}`);
   return html`<button
     class="small"
     aria-label="${verb} ${node.name} ${name}"
-    @click=${() => post('input', { node: node.id, key, value: verb === 'Close' ? 0 : 1 })}
+    @click=${() => post('input', { node: node.id, key, value: next })}
   >
     ${verb}
   </button>`;

@@ -111,7 +111,10 @@ function resolveBoard(entry: Entry, path: KeyPath, report: Report): BoardProfile
     ...structuredClone(BOARDS[entry.like]),
     title: `board ${quote(entry.name)}`,
   };
-  if (!entry.keepTakenPins) board.takenPins = {};
+  if (!entry.keepTakenPins) {
+    board.takenPins = {};
+    delete board.displayBus;
+  }
   const { wiring, power } = board;
   const { battery = wiring.batteryPin, ...radioPins } = entry.pins;
   Object.assign(wiring.radioPins, radioPins);

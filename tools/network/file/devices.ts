@@ -6,12 +6,13 @@ import {
   type Quantity,
   scaledQuantity,
 } from '../../../firmware/devices/manifest.ts';
-import type { BoardProfile } from '../../../hal/boards/board.ts';
+import type { BoardProfile, DisplayBus } from '../../../hal/boards/board.ts';
 import { channelCount, MAX_CHANNELS } from '../channels.ts';
 import { type Device, isOutput } from '../device.ts';
 import { assignTags } from '../layout.ts';
 import { onLevelOf } from '../output-levels.ts';
-import { freePins } from '../pins.ts';
+import { freePins, platformOf } from '../pins.ts';
+import { formatDuration } from '../text/duration.ts';
 import { fold, type KeyPath, quote, type Report } from '../text/problems.ts';
 import type { DeviceEntry } from './device-schema.ts';
 import { PACE_KEYS, resolvePace } from './pace.ts';
@@ -87,6 +88,55 @@ function checkBus(device: Device, earlier: Device[], path: KeyPath, report: Repo
   }
 }
 
+/** The display's bus, if the lines that are given are its own. A sensor that gives none stays off it. */
+function joinedDisplay({ displayBus }: BoardProfile, sda?: number, scl?: number): DisplayBus | undefined {
+  if (!displayBus || (sda ?? scl) === undefined) return undefined;
+  const isOnIt = (sda ?? displayBus.sda) === displayBus.sda && (scl ?? displayBus.scl) === displayBus.scl;
+  return isOnIt ? displayBus : undefined;
+}
+
+function resolveI2c(
+  listed: Listed,
+  earlier: Device[],
+  claim: (claim: Omit<Claim, 'holder'>) => number,
+  { board, report }: Surroundings,
+): { sda: number; scl: number; address: number | undefined } {
+  const { entry, path } = listed;
+  const bus = earlier.find(({ options }) => options.scl !== undefined);
+  const wanted = { sda: firstPinOf(entry) ?? bus?.pin, scl: entry.scl ?? bus?.options.scl };
+  const display = joinedDisplay(board, wanted.sda, wanted.scl);
+  const take = (line: 'sda' | 'scl', key: string): number =>
+    claim({
+      pin: display?.[line] ?? wanted[line],
+      kind: 'inputPins',
+      sharedAs: line,
+      joinsDisplay: !!display,
+      path: [...path, key],
+    });
+  const [sda, scl, address] = [take('sda', pinKeyOf(entry)), take('scl', 'scl'), i2cAddress(listed, report)];
+  if (display && address === display.address)
+    report(
+      [...path, 'address'],
+      `the display of the ${board.title} has 0x${address.toString(16)} on these pins. Use another address, or other pins.`,
+    );
+  return { sda, scl, address };
+}
+
+function checkTiming({ entry, path }: Listed, { board, report }: Surroundings): void {
+  const { coarsestEdgeMicros = Infinity, startUpMs = 0 } = DEVICE_TYPES[entry.type];
+  const { edgeTickMicros = 1 } = platformOf(board);
+  if (edgeTickMicros > coarsestEdgeMicros)
+    report(
+      [...path, 'type'],
+      `the ${board.title} times a pin's edges in steps of ${Math.round(edgeTickMicros)} µs, and a ${entry.type} needs ${coarsestEdgeMicros} µs or less to tell its bits apart. Use a sensor on I2C, or an ESP32.`,
+    );
+  if (entry.warmUp !== undefined && entry.warmUp < startUpMs)
+    report(
+      [...path, 'warmUp'],
+      `this sensor takes ${formatDuration(startUpMs)} to start. Write at least that, or take this out.`,
+    );
+}
+
 function checkKeys({ entry, path }: Listed, report: Report): void {
   const { type } = entry;
   const refuse = (key: string, message: string): void => report([...path, key], message);
@@ -116,9 +166,13 @@ function resolveDevice(
   const { type } = entry;
   const kind = DEVICE_TYPES[type];
   checkKeys(listed, report);
+  checkTiming(listed, around);
   const namesakes = earlier.filter((device) => device.type === type).length;
   if (namesakes === kind.mostPerNode)
-    report(path, `a node can have ${kind.mostPerNode} ${type}s. Move this one to another node.`);
+    report(
+      path,
+      `a node can have ${kind.mostPerNode} ${type}${namesakes > 1 ? 's' : ''}. Move this one to another node.`,
+    );
   const name = entry.name ?? `${type === 'custom-output' ? 'output' : type}${namesakes ? namesakes + 1 : ''}`;
   if (earlier.some((device) => fold(device.name) === fold(name)))
     report([...path, 'name'], `this node has another sensor or output named ${quote(name)}. Rename one.`);
@@ -133,15 +187,15 @@ function resolveDevice(
   const isI2c =
     kind.addresses !== undefined ||
     ('scl' in kind.keys && (entry.sda ?? entry.scl ?? entry.address) !== undefined);
-  const bus = isI2c ? earlier.find(({ options }) => options.scl !== undefined) : undefined;
+  const i2c = isI2c && resolveI2c(listed, earlier, (line) => claim({ ...line, holder: name }), around);
   const take = (key: string, pin: number | undefined, pins: Claim['kind'], sharedAs?: string): number =>
     claim({ pin, kind: pins, holder: name, sharedAs, path: [...path, key] });
   const hasNoPin =
     kind.isPinOptional &&
     entry.pin === undefined &&
     (isOutput({ type }) || otherPinsOf(entry).length > 0 || freePins(around.board, kind.pins).length === 0);
-  const pin = isI2c
-    ? take(pinKeyOf(entry), firstPinOf(entry) ?? bus?.pin, 'inputPins', 'sda')
+  const pin = i2c
+    ? i2c.sda
     : hasNoPin
       ? NO_PIN
       : take(
@@ -152,11 +206,7 @@ function resolveDevice(
         );
   const device: Device = { type, name, id, tag: 0, pin, quantities: quantitiesOf(entry), options: {} };
   const { options } = device;
-  if (isI2c)
-    Object.assign(options, {
-      scl: take('scl', entry.scl ?? bus?.options.scl, 'inputPins', 'scl'),
-      address: i2cAddress(listed, report),
-    });
+  if (i2c) Object.assign(options, { scl: i2c.scl, address: i2c.address });
   for (const other of otherPinsOf(entry))
     options.pins = {
       ...options.pins,
@@ -165,9 +215,10 @@ function resolveDevice(
   if (entry.powerPin !== undefined)
     Object.assign(options, {
       powerPin: take('powerPin', entry.powerPin, 'outputPins', 'power'),
-      warmUpMs: entry.warmUp ?? DEFAULT_WARM_UP_MS,
+      warmUpMs: entry.warmUp ?? kind.startUpMs ?? DEFAULT_WARM_UP_MS,
     });
   const checks: EntryChecks = {
+    sleeps: around.sleeps,
     folder: around.folder,
     report: (at, message) => report([...path, ...at], message),
   };

@@ -10,6 +10,8 @@ export interface Claim {
   holder: string;
   /** Claims with the same one may share a pin, as chips on a bus do. */
   sharedAs?: string;
+  /** It is a line of the I2C bus that the board's display is on. */
+  joinsDisplay?: boolean;
   /** Where the pin stands in the file. */
   path: KeyPath;
 }
@@ -32,13 +34,20 @@ export function pinClaims(
     return spare ?? NaN;
   }
 
-  function check({ kind, sharedAs, path }: Claim, pin: number): number {
+  function check({ kind, sharedAs, joinsDisplay, path }: Claim, pin: number): number {
     const { many, list } = namePins(board, kind);
     const rival = claims.find((other) => other.pin === pin && (!sharedAs || other.sharedAs !== sharedAs));
     const fault =
-      pinFault(board, pin, kind) ?? (rival && `is already used by ${quote(rival.holder)} of this node`);
+      (joinsDisplay ? undefined : pinFault(board, pin, kind)) ??
+      (rival && `is already used by ${quote(rival.holder)} of this node`);
+    const { sda, scl } = board.displayBus ?? {};
+    const sharing =
+      pin === sda || pin === scl ? ` Only I2C can share it, with "sda: D${sda}, scl: D${scl}".` : '';
     if (fault)
-      report(path, `D${pin} ${fault}. ${list ? `Use a free one of ${list}.` : `It has no free ${many}.`}`);
+      report(
+        path,
+        `D${pin} ${fault}. ${list ? `Use a free one of ${list}.` : `It has no free ${many}.`}${sharing}`,
+      );
     return pin;
   }
 

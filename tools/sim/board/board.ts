@@ -1,9 +1,11 @@
 import { DEVICE_TYPES } from '../../../firmware/devices/index.ts';
+import type { Edge } from '../../../firmware/devices/model.ts';
 import type { Platform } from '../../../hal/boards/platform.ts';
 import type { PinMode } from '../../../hal/hal.ts';
 import type { Cancel, VirtualBoard, Work } from '../../../hal/mock/virtual-board.ts';
 import { type ChargeShares, totalMicroamps } from '../../forecast/charge.ts';
 import { outputsOnAtBoot } from '../../forecast/pin-warnings.ts';
+import { drawOf } from '../../forecast/sensor-charge.ts';
 import { type Device, isActiveLow, isOutput } from '../../network/device.ts';
 import type { NetworkNode } from '../../network/model.ts';
 import { platformOf } from '../../network/pins.ts';
@@ -63,7 +65,10 @@ export class Board implements VirtualBoard {
   readonly hasOnlyCcm: boolean | undefined;
   readonly tidiesEvery: number | undefined;
   private readonly platform: Platform;
-  private readonly pulledUpOutside: number[];
+  /** Inputs whose pull-up in the processor stays off. */
+  private readonly unpulledPins: number[];
+  /** The sensors whose own current counts, by the pin that powers them, if any. */
+  private readonly loads: { powerPin: number | undefined; microamps: number }[];
   private readonly scheduler: Scheduler;
   private readonly processor: Processor;
   private readonly antenna: Antenna;
@@ -95,14 +100,23 @@ export class Board implements VirtualBoard {
     this.keepsRam = this.platform.keepsRam;
     this.hasOnlyCcm = this.platform.hasOnlyCcm;
     this.tidiesEvery = this.platform.tidiesEvery;
-    this.pulledUpOutside = options.node.devices
-      .filter((device) => device.options.hasOwnPullUp)
-      .map(({ pin }) => pin);
-    this.gpio = new Gpio(this.platform.deadPins, this.pulledUpOutside, () => this.meterLeaks());
+    const { devices } = options.node;
+    const unpulled = devices.filter((device) => device.options.hasOwnPullUp);
+    const driving = devices.filter(({ type }) => DEVICE_TYPES[type].drivesPin);
+    const pulledUpOutside = unpulled.filter((device) => !driving.includes(device)).map(({ pin }) => pin);
+    this.unpulledPins = unpulled.map(({ pin }) => pin);
+    this.loads = devices
+      .map((device) => ({
+        powerPin: device.options.powerPin,
+        microamps: drawOf(options.node, device).restMicroamps,
+      }))
+      .filter(({ microamps }) => microamps > 0);
+    this.gpio = new Gpio(this.platform.deadPins, pulledUpOutside, () => this.meterLeaks());
     this.flash = new Flash(this.processor, this.platform, () => this.meterLeaks());
     this.buses = new SimulatedBuses(options.node.devices, {
       nowMicros: () => this.processor.nowMicros,
       onPwm: (pin, share) => this.onPwm(pin, share),
+      drive: (pin, edge) => this.scheduleEdge(pin, edge),
       isHigh: (pin) => this.gpio.read(pin),
       level: (pin) => sensorLevel(options.seed, id, pin, this.processor.nowMicros),
     });
@@ -119,6 +133,7 @@ export class Board implements VirtualBoard {
       this.run(0, () => this.machine.receiveLine(text.slice(0, -1))),
     );
     this.machine = options.createMachine(this);
+    for (const device of driving) this.gpio.drive(device.pin, isActiveLow(device));
   }
 
   get radioFault(): VirtualBoard['radioFault'] {
@@ -135,7 +150,11 @@ export class Board implements VirtualBoard {
   }
 
   get chargeShares(): ChargeShares {
-    return this.energy.shares(this.scheduler.nowMicros, this.processor.busyMicros);
+    return this.energy.shares(
+      this.scheduler.nowMicros,
+      this.processor.busyMicros,
+      this.buses.spentMicrocoulombs,
+    );
   }
 
   get maxDutyCycle(): number {
@@ -145,6 +164,7 @@ export class Board implements VirtualBoard {
   powerOn(): void {
     if (this.isPowered) return;
     this.wasReset = false;
+    this.buses.powerOn();
     this.flash.setPoweredDown(false);
     this.meterLeaks();
     this.resetRadio();
@@ -200,7 +220,20 @@ export class Board implements VirtualBoard {
 
   setPinMode(pin: number, mode: PinMode): void {
     if (pin === this.options.node.wiring.batteryPin) this.dividerFreedAtMicros ??= this.processor.nowMicros;
-    this.gpio.setMode(pin, mode);
+    this.changePin(pin, () => this.gpio.setMode(pin, mode));
+  }
+
+  private changePin(pin: number, change: () => void): void {
+    const before = this.gpio.output(pin);
+    change();
+    if (this.gpio.output(pin) !== before) this.buses.pinDriven(pin, this.gpio.output(pin));
+  }
+
+  /** A board cannot see an edge's time more finely than its clock steps. */
+  private scheduleEdge(pin: number, { atMicros, high }: Edge): void {
+    const { edgeTickMicros = 1 } = this.platform;
+    const seenAtMicros = Math.round(Math.ceil(atMicros / edgeTickMicros) * edgeTickMicros);
+    this.scheduler.at(seenAtMicros, () => this.gpio.drive(pin, high));
   }
 
   readPin(pin: number): boolean {
@@ -209,9 +242,10 @@ export class Board implements VirtualBoard {
 
   writePin(pin: number, high: boolean): void {
     const before = this.gpio.read(pin);
-    this.gpio.write(pin, high);
+    this.changePin(pin, () => this.gpio.write(pin, high));
     if (this.gpio.read(pin) === before) return;
     this.buses.powerChanged(pin);
+    if (this.loads.some(({ powerPin }) => powerPin === pin)) this.meterLeaks();
     this.processor.atOwnTime(() => this.options.onOutput?.(pin, high));
   }
 
@@ -288,7 +322,7 @@ export class Board implements VirtualBoard {
   sleepUntil(pin: number, high: boolean, isPulledUp: boolean): boolean {
     if (this.platform.refusesWakePins) return false;
     this.sleep((_rate, wake) => {
-      this.gpio.setMode(pin, isPulledUp && !this.pulledUpOutside.includes(pin) ? 'input_pullup' : 'input');
+      this.gpio.setMode(pin, isPulledUp && !this.unpulledPins.includes(pin) ? 'input_pullup' : 'input');
       if (this.gpio.read(pin) === high) wake('pin');
       else this.gpio.watch(pin, () => this.wakeCause || wake('pin'));
     });
@@ -312,9 +346,12 @@ export class Board implements VirtualBoard {
   }
 
   private meterLeaks(): void {
+    const sensorMicroamps = this.loads
+      .filter(({ powerPin }) => powerPin === undefined || this.gpio.output(powerPin))
+      .reduce((sum, { microamps }) => sum + microamps, 0);
     this.energy.setLeak(
       this.scheduler.nowMicros,
-      this.flash.microamps + this.gpio.microamps(this.platform.pullUpMicroamps),
+      this.flash.microamps + this.gpio.microamps(this.platform.pullUpMicroamps) + sensorMicroamps,
     );
   }
 

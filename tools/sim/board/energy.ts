@@ -33,16 +33,17 @@ export class EnergyMeter {
     this.powerDbm = powerDbm;
   }
 
-  /** What pull-ups and an idle flash chip draw, which counts as `asleep`. */
+  /** What pull-ups, sensors and an idle flash chip draw, which counts as `asleep`. */
   setLeak(nowMicros: number, microamps: number): void {
     this.settle(nowMicros);
     this.leakMicroamps = microamps;
   }
 
   /** Averaged over the time for which the board has had power. */
-  shares(nowMicros: number, busyMicros: number): ChargeShares {
+  shares(nowMicros: number, busyMicros: number, sensorMicrocoulombs = 0): ChargeShares {
     this.settle(nowMicros);
     const shares = { ...this.picocoulombs };
+    shares.asleep += 1e6 * sensorMicrocoulombs;
     if (this.idles) shares.awake += busyMicros * this.power.awakeMicroamps;
     for (const use of CHARGE_USES) shares[use] /= this.poweredMicros || Infinity;
     return shares;

@@ -37,6 +37,11 @@ export class Gpio {
     return this.modes.has(pin) ? this.modes.get(pin) === 'output' : this.written.has(pin);
   }
 
+  /** The level that the board itself holds the pin at. */
+  output(pin: number): boolean | undefined {
+    return this.isOutput(pin) ? this.read(pin) : undefined;
+  }
+
   /** The level of an input once its pull-up is on, whether or not the board is awake. */
   readPulledUp(pin: number): boolean {
     return this.driven.get(pin) ?? true;

@@ -1,5 +1,12 @@
 import { DEVICE_TYPES } from '../../../firmware/devices/index.ts';
-import type { Fault, Level, SensorChip, SensorFault } from '../../../firmware/devices/model.ts';
+import type {
+  Edge,
+  Fault,
+  Level,
+  PoweredChip,
+  SensorChip,
+  SensorFault,
+} from '../../../firmware/devices/model.ts';
 import type { SensorBuses } from '../../../hal/mock/virtual-board.ts';
 import type { Device } from '../../network/device.ts';
 
@@ -9,6 +16,7 @@ interface Surroundings {
   nowMicros(): number;
   isHigh(pin: number): boolean;
   level(pin: number): number;
+  drive(pin: number, edge: Edge): void;
   onPwm?(pin: number, share: number): void;
 }
 
@@ -24,25 +32,34 @@ export class SimulatedBuses implements SensorBuses {
   readonly unplugged = new Set<string>();
   /** By the sensor's name. */
   readonly faults = new Map<string, SensorFault>();
+  /** By the sensor's name: a level that is held in place of its daily wave. */
+  readonly levels = new Map<string, number>();
   /** The share of time for which each dimmed pin is high. */
   readonly pwmShares = new Map<number, number>();
-  private readonly chips = new Map<Device, SensorChip>();
+  private readonly chips = new Map<Device, PoweredChip>();
+  private readonly poweredAtMicros = new Map<Device, number>();
+  private earlierMicrocoulombs = 0;
 
   constructor(
     private readonly devices: Device[],
     private readonly around: Surroundings,
   ) {}
 
+  /** Only a power cut restarts every chip. They run on while the board sleeps or reboots. */
+  powerOn(): void {
+    for (const device of this.devices) this.restart(device);
+  }
+
   /** A chip whose power pin has gone low forgets everything. */
   powerChanged(pin: number): void {
-    for (const device of this.devices) if (device.options.powerPin === pin) this.chips.delete(device);
+    for (const device of this.devices) if (device.options.powerPin === pin) this.restart(device);
   }
 
   i2c(sda: number, scl: number, address: number, bytes: number[], count: number): number[] | undefined {
     const [chip] = this.chipsWhere(
       ({ pin, options }) => pin === sda && options.scl === scl && options.address === address,
     );
-    if (bytes.length > 0) chip?.write(bytes, this.around.nowMicros());
+    if (bytes.length > 0 && chip?.write(bytes, this.around.nowMicros()) === false) return undefined;
     return count > 0 ? chip?.read(count, this.around.nowMicros()) : chip && [];
   }
 
@@ -65,22 +82,57 @@ export class SimulatedBuses implements SensorBuses {
     this.pwmShares.set(pin, share);
   }
 
+  /** The board has driven a pin to another level, or let go of it. */
+  pinDriven(pin: number, high: boolean | undefined): void {
+    const device = this.devices.find((each) => each.pin === pin);
+    const chip = device && this.listening(device, DEVICE_TYPES[device.type].pinModel);
+    if (!chip) return;
+    const answerPin = chip.answersOn ? device.options.pins![chip.answersOn] : pin;
+    const edges = chip.onDriven(high, this.around.nowMicros());
+    const fault = this.faults.get(device.name);
+    if (fault === 'stuckLow' || fault === 'stuckHigh') return;
+    for (const edge of edges) this.around.drive(answerPin, edge);
+  }
+
+  /** What the chips have spent on measurements, beyond their current at rest. */
+  get spentMicrocoulombs(): number {
+    return [...this.chips.values()].reduce(
+      (sum, chip) => sum + (chip.spentMicrocoulombs?.() ?? 0),
+      this.earlierMicrocoulombs,
+    );
+  }
+
+  private restart(device: Device): void {
+    this.earlierMicrocoulombs += this.chips.get(device)?.spentMicrocoulombs?.() ?? 0;
+    this.chips.delete(device);
+    this.poweredAtMicros.set(device, this.around.nowMicros());
+  }
+
+  /** The device's chip, if it is plugged in, has power and has started. */
+  private listening<Chip extends PoweredChip>(
+    device: Device,
+    model: ((level: Level, fault: Fault) => Chip) | undefined,
+  ): Chip | undefined {
+    const { powerPin } = device.options;
+    if (!model || (powerPin !== undefined && !this.around.isHigh(powerPin))) return undefined;
+    if (this.unplugged.has(device.name)) return void this.restart(device);
+    if (!this.chips.has(device)) {
+      const level: Level = () =>
+        this.levels.get(device.name) ?? this.around.level(device.pin + 256 * this.devices.indexOf(device));
+      this.chips.set(
+        device,
+        model(level, () => this.faults.get(device.name)),
+      );
+    }
+    const chip = this.chips.get(device) as Chip;
+    const poweredMicros = this.around.nowMicros() - (this.poweredAtMicros.get(device) ?? 0);
+    return poweredMicros >= (chip.startUpMicros ?? 0) ? chip : undefined;
+  }
+
   private chipsWhere(test: (device: Device) => boolean): SensorChip[] {
     return this.devices.filter(test).flatMap((device) => {
-      const { powerPin } = device.options;
-      const { model } = DEVICE_TYPES[device.type];
-      if (
-        !model ||
-        this.unplugged.has(device.name) ||
-        (powerPin !== undefined && !this.around.isHigh(powerPin))
-      )
-        return [];
-      if (!this.chips.has(device)) {
-        const level: Level = () => this.around.level(device.pin + 256 * this.devices.indexOf(device));
-        const fault: Fault = () => this.faults.get(device.name);
-        this.chips.set(device, behindItsWire(model(level, fault), fault));
-      }
-      return [this.chips.get(device)!];
+      const chip = this.listening(device, DEVICE_TYPES[device.type].model);
+      return chip ? behindItsWire(chip, () => this.faults.get(device.name)) : [];
     });
   }
 }

@@ -1,0 +1,11 @@
+import { bme280, PRESSURE } from '../bme280/manifest.ts';
+import { type DeviceManifest, type Quantity, TEMPERATURE } from '../manifest.ts';
+import { createBmp280 } from './driver.ts';
+import { createBmp280Chip } from './model.ts';
+
+export const bmp280 = {
+  ...bme280,
+  driver: [createBmp280, 'firmware/devices/bmp280/driver.ts'],
+  quantities: (): Quantity[] => [TEMPERATURE, PRESSURE],
+  model: createBmp280Chip,
+} satisfies DeviceManifest;
