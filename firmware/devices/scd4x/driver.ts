@@ -1,5 +1,5 @@
 import { type Answer, type LateDriver, stepAfter } from '../late.ts';
-import { sensirionCrc } from '../sht3x/driver.ts';
+import { sensirionCrc } from '../sensirion-crc.ts';
 
 /** A node's settings name its mode by the command that starts it. */
 export const START_PERIODIC_MEASUREMENT = 0x21b1;

@@ -1,16 +1,11 @@
 import type { DeviceDriver } from '../../firmware.ts';
+import { sensirionCrc } from '../sensirion-crc.ts';
 
 /** High repeatability, without clock stretching. */
 const MEASURE = 0x24;
 export const MEASUREMENT_MS = 16;
 const LOWEST_CELSIUS = -40;
 const HIGHEST_CELSIUS = 125;
-
-export function sensirionCrc(word: number): number {
-  let crc = word ^ 0xff00;
-  for (let bit = 0; bit < 16; bit++) crc = ((crc << 1) ^ (crc & 0x8000 ? 0x3100 : 0)) & 0xffff;
-  return crc >> 8;
-}
 
 export const createSht3x: DeviceDriver = (hal, settings) => {
   const exchange = hal.i2c!(settings.pin, settings.scl!, settings.address!);

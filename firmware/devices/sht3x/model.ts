@@ -1,5 +1,5 @@
 import { celsius, type Level, NO_FAULT, type SensorChip } from '../model.ts';
-import { sensirionCrc } from './driver.ts';
+import { sensirionCrc } from '../sensirion-crc.ts';
 
 export function createSht3xChip(level: Level, fault = NO_FAULT): SensorChip {
   let readyMicros = Infinity;
