@@ -1,12 +1,12 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
 import { connectAsync } from 'mqtt';
 import { describe, onTestFinished, vi } from 'vitest';
 import { scratchFolder } from '../tools/network/helpers.ts';
+import { freePort } from './free-port.ts';
 
 // Debian installs it outside a user's path.
 const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin` };
@@ -15,14 +15,6 @@ const hasMosquitto = !spawnSync('mosquitto', ['-h'], { env }).error;
 export function describeWithMosquitto(name, suite) {
   if (hasMosquitto) describe(name, suite);
   else describe.skip(`${name} (skipped: install mosquitto)`, suite);
-}
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
 }
 
 /** On loopback. It keeps retained messages and sessions across `stop` and `start`. */

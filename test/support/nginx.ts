@@ -1,10 +1,10 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { describe, onTestFinished, vi } from 'vitest';
 import { scratchFolder } from '../tools/network/helpers.ts';
+import { freePort } from './free-port.ts';
 
 // Debian installs it outside a user's path.
 const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin` };
@@ -13,14 +13,6 @@ const hasNginx = !spawnSync('nginx', ['-v'], { env }).error;
 export function describeWithNginx(name, suite) {
   if (hasNginx) describe(name, suite);
   else describe.skip(`${name} (skipped: install nginx)`, suite);
-}
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
 }
 
 /** On loopback, with `locations` in its only server. Gives the port. */

@@ -1,4 +1,5 @@
 // What the server and the page say to each other. docs/dashboard.md lists the routes.
+import type { ValueKind } from '../../firmware/devices/manifest.ts';
 
 export const WIRE_VERSION = 2;
 /** How much activity the gateway keeps, and a page shows. */
@@ -49,17 +50,7 @@ export interface ActionState {
 export interface EntityState {
   key: string;
   name: string;
-  kind:
-    | 'sensor'
-    | 'counter'
-    | 'binary'
-    | 'button'
-    | 'movement'
-    | 'switch'
-    | 'light'
-    | 'trigger'
-    | 'cover'
-    | 'number';
+  kind: ValueKind;
   unit?: string;
   /** The words for its values, from 0. */
   states?: readonly string[];

@@ -209,6 +209,7 @@ test('a node that was flashed without the time refuses the command, and that is 
 test.each([
   [{ below: undefined, hysteresis: undefined }, 'Add "below" or "above"'],
   [{ above: 25 }, 'one limit'],
+  [{ below: '1,000' }, 'no comma before three digits'],
   [{ do: 'toggle' }, 'cannot toggle'],
   [{ when: 'open' }, 'the limit says when'],
   [{ from: 'loft.ari' }, 'Did you mean "loft.air"'],

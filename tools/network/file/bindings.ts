@@ -6,7 +6,7 @@ import { findDevice, findValue, type NamedDevice } from '../find-device.ts';
 import type { NetworkNode } from '../model.ts';
 import { keepRamCure } from './sleep.ts';
 import { fold, quote, type Report } from '../text/problems.ts';
-import { deviceReference, duration, expected, label, oneOf, quantity, section } from '../text/values.ts';
+import { deviceReference, duration, expected, label, oneOf, plainNumber, section } from '../text/values.ts';
 
 const ACTIONS = ['toggle', 'on', 'off', 'follow'] as const;
 const SAFE_STATES = ['off', 'on', 'hold'] as const;
@@ -32,9 +32,9 @@ export interface Binding {
 
 const binding = section({
   from: deviceReference.describe('An input as node.name, or a value as node.name.value.'),
-  below: quantity(-1e9, 1e9).optional().describe('The output is on while the value is below this.'),
-  above: quantity(-1e9, 1e9).optional().describe('The output is on while the value is above this.'),
-  hysteresis: quantity(0, 1e9)
+  below: plainNumber(-1e9, 1e9).optional().describe('The output is on while the value is below this.'),
+  above: plainNumber(-1e9, 1e9).optional().describe('The output is on while the value is above this.'),
+  hysteresis: plainNumber(0, 1e9)
     .optional()
     .describe('How far back the value must come for the output to go off.'),
   onFailure: oneOf(SAFE_STATES)

@@ -4,17 +4,17 @@ import type { Quantity } from '../../../firmware/devices/manifest.ts';
 import { placeValues } from '../channels.ts';
 import type { Device } from '../device.ts';
 import { fold, type KeyPath, quote, type Report, suggestion } from '../text/problems.ts';
-import { duration, type EntryOf, expected, isMapping, quantity } from '../text/values.ts';
+import { duration, type EntryOf, expected, isMapping, plainNumber } from '../text/values.ts';
 
 /** For a sensor that is watched, and has no `every`. */
 export const WATCHED_EVERY_MS = { awake: 10_000, asleep: 60_000 };
 
-const number = quantity(-1e9, 1e9);
+const number = plainNumber(-1e9, 1e9);
 const point = z.tuple([number, number]);
 const CALIBRATION_FORM =
   'what to add, such as -0.5, or two pairs of [shown, true], such as [[33, 35], [75, 74]]';
 const correction = z.union([number, z.tuple([point, point])], expected(CALIBRATION_FORM));
-const step = quantity(1e-6, 1e9);
+const step = plainNumber(1e-6, 1e9);
 
 export const PACE_KEYS = {
   every: duration(1000, 86_400_000)

@@ -42,6 +42,13 @@ export function quantity(min: number, max: number, unit = '', others = {}): z.Zo
   );
 }
 
+/** For a value that may well be in the thousands, where 1,000 can be one or a thousand. */
+export function plainNumber(min: number, max: number): z.ZodType<number> {
+  return scalar(`a number from ${min} to ${max}, with no comma before three digits`, (text) =>
+    /^[+-]?[1-9]\d{0,2},\d{3}$/.test(text) ? undefined : within(readNumber(text), min, max),
+  );
+}
+
 /** `prefix` matches what may stand before the number, such as the SF of SF7. */
 export function whole(min: number, max: number, { prefix = /^/, unit = '' } = {}): z.ZodType<number> {
   return scalar(`a whole number from ${min} to ${max} ${unit}`.trim(), (text) => {
