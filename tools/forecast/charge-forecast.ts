@@ -151,7 +151,10 @@ export function forecastCharge(network: Network, node: NetworkNode, duties: Duti
   const readingsPerMs = wakesOnlyByPin(node, duties.route, duties.relayedPerMs > 0)
     ? (duties.changesPerMs ?? changesPerMs(network, node))
     : undefined;
-  const sensors = node.devices.reduce((sum, device) => sum + sensorMicroamps(node, device, readingsPerMs), 0);
+  const sensors = node.devices.reduce(
+    (sum, device) => sum + sensorMicroamps(network, node, device, readingsPerMs),
+    0,
+  );
   return {
     boot: boot * awakeMicroamps,
     awake: running * awakeMicroamps,

@@ -2,7 +2,7 @@
 import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
 import { batteryHours } from '../network/battery.ts';
 import { placeDevices } from '../network/channels.ts';
-import type { Device } from '../network/device.ts';
+import { type Device, isActiveLow } from '../network/device.ts';
 import { formatCurrent, formatLife, mention } from '../network/figures.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
 import { waitsForPin } from '../network/pins.ts';
@@ -22,19 +22,19 @@ const DAILY_CHANGES = 20;
 const DAY_MS = 86_400_000;
 
 /** What an input is called while its pin is held to ground. */
-function groundedWord({ type }: Device): string {
-  const { states, isActiveLow } = DEVICE_TYPES[type];
-  return states?.[isActiveLow ? 1 : 0] ?? 'closed';
+function groundedWord(device: Device): string {
+  if (device.type !== 'leak') return 'closed';
+  return DEVICE_TYPES.leak.states![Number(isActiveLow(device))];
 }
 
-function sensorNotes(node: NetworkNode): string[] {
+function sensorNotes(network: Network, node: NetworkNode): string[] {
   return node.devices.flatMap((device) => {
-    const { cure } = drawOf(node, device);
+    const { cure } = drawOf(device, node.reportEveryMs);
     const name = quote(device.name);
     if (DEVICE_TYPES[device.type].drivesPin)
       return `${mention(node)} also feeds ${name}, whose current the forecast does not know. Add it to the "sleepCurrent" of a board of your own.`;
     if (!cure || device.options.powerPin !== undefined) return [];
-    return `${mention(node)} spends ${formatCurrent(sensorMicroamps(node, device))} on ${name}, which stays on while the node sleeps. ${cure}`;
+    return `${mention(node)} spends ${formatCurrent(sensorMicroamps(network, node, device))} on ${name}, which stays on while the node sleeps. ${cure}`;
   });
 }
 
@@ -48,7 +48,7 @@ function batteryNotes(network: Network, { node, route, isRelay, airtimeShare }: 
         `${mention(node)} draws ${formatCurrent(closedMicroamps(node, device))} more while ${quote(device.name)} is ${groundedWord(device)}. ` +
         `If it can rest so, fit 1 MΩ from D${device.pin} to 3.3 V and add "pullUp: external".`,
     );
-  if (node.sleeps) notes.push(...sensorNotes(node));
+  if (node.sleeps) notes.push(...sensorNotes(network, node));
   if (!wakesOnlyByPin(node, route, isRelay)) return notes;
   const duties = { route, airtimeShare, relayedPerMs: 0, changesPerMs: DAILY_CHANGES / DAY_MS };
   const hours = batteryHours(node, totalMicroamps(forecastCharge(network, node, duties)));

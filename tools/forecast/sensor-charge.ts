@@ -2,7 +2,8 @@
 import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
 import type { Draw } from '../../firmware/devices/manifest.ts';
 import type { Device } from '../network/device.ts';
-import type { NetworkNode } from '../network/model.ts';
+import type { Network, NetworkNode } from '../network/model.ts';
+import { measuredEveryMs } from '../network/pace.ts';
 
 function measurementMsOf({ type, options }: Device): number {
   const { measurementMs = 0 } = DEVICE_TYPES[type];
@@ -17,15 +18,18 @@ export function sensorWaitMs({ devices }: NetworkNode): number {
   );
 }
 
-const everyMsOf = (node: NetworkNode, { options }: Device): number => options.everyMs ?? node.reportEveryMs;
-
-export const drawOf = (node: NetworkNode, device: Device): Draw =>
-  DEVICE_TYPES[device.type].draw?.(device.options, everyMsOf(node, device)) ?? { restMicroamps: 0 };
+export const drawOf = ({ type, options }: Device, everyMs: number): Draw =>
+  DEVICE_TYPES[type].draw?.(options, everyMs) ?? { restMicroamps: 0 };
 
 /** On average. `readingsPerMs` is for a node that its timer does not wake. */
-export function sensorMicroamps(node: NetworkNode, device: Device, readingsPerMs?: number): number {
-  const { restMicroamps, measurementMicrocoulombs = 0 } = drawOf(node, device);
-  const perMs = readingsPerMs ?? 1 / everyMsOf(node, device);
+export function sensorMicroamps(
+  network: Network,
+  node: NetworkNode,
+  device: Device,
+  readingsPerMs?: number,
+): number {
+  const perMs = readingsPerMs ?? 1 / (measuredEveryMs(network, node, device) ?? node.reportEveryMs);
+  const { restMicroamps, measurementMicrocoulombs = 0 } = drawOf(device, 1 / perMs);
   const poweredShare = device.options.powerPin === undefined ? 1 : Math.min(1, perMs * sensorWaitMs(node));
   return poweredShare * restMicroamps + 1000 * perMs * measurementMicrocoulombs;
 }

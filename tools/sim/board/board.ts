@@ -108,7 +108,7 @@ export class Board implements VirtualBoard {
     this.loads = devices
       .map((device) => ({
         powerPin: device.options.powerPin,
-        microamps: drawOf(options.node, device).restMicroamps,
+        microamps: drawOf(device, device.options.everyMs ?? options.node.reportEveryMs).restMicroamps,
       }))
       .filter(({ microamps }) => microamps > 0);
     this.gpio = new Gpio(this.platform.deadPins, pulledUpOutside, () => this.meterLeaks());
