@@ -5,7 +5,9 @@ const SLOW = [
   'test/{bench,campaign,hal/boards,hal/espruino}/**',
   'test/{releases,protocols/built,protocols/psr/networks,hal/radios/networks}.test.ts',
   'test/protocols/security/{bad-frames,key-secrecy}.test.ts',
-  'test/firmware/devices/conversions.test.ts',
+  'test/firmware/devices/{conversions,worked-examples}.test.ts',
+  'test/firmware/logic/{mistakes,router,script}.test.ts',
+  'examples/api/script.test.ts',
   'test/tools/{build,cli,compare,dashboard,flash,probe,sim/engines,gateway/mqtt}/**',
   'test/tools/{layers,gateway/faults}.test.ts',
 ];

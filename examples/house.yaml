@@ -24,6 +24,7 @@ nodes:
     role: fixed
     reportEvery: 5m
     position: [8, 2]
+    sensors: []
     outputs:
       - { type: relay, name: light, pin: D32, atPowerOn: off }
   - id: 3
@@ -33,7 +34,12 @@ nodes:
     position: [2, 7]
     sensors: [{ type: bme280, name: air }]
     outputs: [{ type: dimmer, name: lamp, pin: D32 }]
-  - { id: 4, name: kitchen, role: fixed, reportEvery: 2m, position: [11, 6] }
+  - id: 4
+    name: kitchen
+    role: fixed
+    reportEvery: 2m
+    position: [11, 6]
+    sensors: [{ type: ds18b20, name: freezer }]
   - id: 5
     name: front-door
     role: battery
@@ -50,7 +56,7 @@ nodes:
       - { type: button, name: button, pin: D4 }
 
   # Upstairs
-  - { id: 7, name: landing, role: fixed, reportEvery: 5m, position: [7, 3], floor: 1 }
+  - { id: 7, name: landing, role: fixed, reportEvery: 5m, position: [7, 3], floor: 1, sensors: [] }
   - id: 8
     name: bedroom
     role: battery
@@ -74,7 +80,12 @@ nodes:
     sensors: [{ type: sht3x, name: air }]
 
   # Outside. The greenhouse is the last place with mains power, three hops from the study.
-  - { id: 11, name: patio, role: battery, reportEvery: 10m, position: [16, 7] }
+  - id: 11
+    name: patio
+    role: battery
+    reportEvery: 10m
+    position: [16, 7]
+    sensors: [{ type: adc, name: planter, range: [0, 100], unit: '%', decimals: 0, class: moisture }]
   - id: 12
     name: workshop
     role: fixed
@@ -97,7 +108,12 @@ nodes:
     position: [78, 8]
     sensors: [{ type: ds18b20, name: water, powerPin: D32 }]
   # Behind the orchard wall no powered node reaches the gate, so the pond relays for it.
-  - { id: 15, name: orchard-gate, role: battery, reportEvery: 10m, position: [104, 4] }
+  - id: 15
+    name: orchard-gate
+    role: battery
+    reportEvery: 10m
+    position: [104, 4]
+    sensors: [{ type: adc, name: soil, range: [0, 100], unit: '%', decimals: 0, class: moisture }]
 
 # These work with the computer off.
 bindings:

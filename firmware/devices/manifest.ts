@@ -7,7 +7,7 @@ import { duration, type EntryOf, flag, label, oneOf, pin, whole } from '../../to
 import type { DeviceDriver } from '../firmware.ts';
 import type { DeviceSettings } from '../settings.ts';
 import type { LateDriver } from './late.ts';
-import type { Fault, Level, PinChip, SensorChip } from './model.ts';
+import type { Fault, Level, LevelsFor, PinChip, SensorChip } from './model.ts';
 
 /** How a value is shown. A `counter` is wide, and `switch` to `number` are outputs. */
 export type ValueKind =
@@ -160,6 +160,8 @@ export interface DeviceManifest {
     levelOf(word: string): number | 'toggle' | undefined;
     wordOf(level: number | 'toggle'): string;
   };
+  /** For the simulator: how to make it give a value. One without a name goes by the empty one. */
+  levelsFor?: LevelsFor;
   /** For the simulator: the level of an output that is on for this share of the time. */
   levelAt?(share: number): number;
   /** The simulator's chip, for a device on a bus. */

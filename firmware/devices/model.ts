@@ -1,4 +1,5 @@
 // What the models of sensor chips share. Each is a chip as seen from its bus. `level` goes from 0 to 1 and back over a day.
+import type { DriverOptions } from './manifest.ts';
 
 export interface PoweredChip {
   /** It is deaf for this long after it gets power. */
@@ -64,7 +65,16 @@ export const NO_FAULT: Fault = () => undefined;
 
 export const celsius = (level: Level, fault: Fault): number =>
   fault() === 'runaway' ? RUNAWAY_CELSIUS : 5 + 30 * level();
-export const humidityPercent = (level: Level): number => 85 - 60 * level();
+export const humidityPercent = (level: Level): number => Math.max(0, Math.min(100, 85 - 60 * level()));
+
+/** By the name of a value: the level at which a model gives that value, in the unit that its driver does. */
+export type LevelsFor = Record<string, ((value: number, options: DriverOptions) => number) | undefined>;
+
+export const THERMOMETER_LEVELS: LevelsFor = { temperature: (degrees) => (degrees - 5) / 30 };
+export const HYGROMETER_LEVELS: LevelsFor = {
+  ...THERMOMETER_LEVELS,
+  humidity: (percent) => (85 - percent) / 60,
+};
 
 /** The CRC of Sensirion's and Aosong's chips, one bit of the message at a time. */
 export function crc8(bytes: number[]): number {

@@ -42,8 +42,8 @@ ${boardAndRadio(region)}
 nodes:
   - { id: 1, name: hub, role: coordinator, position: [0, 0] } # [x, y] in metres
 
-  # Without "sensors", a node reports one analogue value. It always reports its supply voltage.
-  - { id: 2, name: kitchen, role: fixed, reportEvery: 5m, position: [6, 2] }
+  # With no sensors, a node relays and reports only its supply voltage.
+  - { id: 2, name: kitchen, role: fixed, reportEvery: 5m, position: [6, 2], sensors: [] }
 
   - id: 3
     name: bedroom

@@ -10,6 +10,7 @@ import {
   namesOf,
   nodeReference,
   oneOf,
+  plainNumber,
   quantity,
   section,
   share,
@@ -29,6 +30,8 @@ export type Action =
   | { kind: 'press'; node: number; pin: number; forMs: number }
   | { kind: 'pulses'; node: number; pin: number; count: number; everyMs: number }
   | { kind: 'setInput'; node: number; pin: number; high: boolean }
+  /** `level` is the chip model's. */
+  | { kind: 'setSensor'; node: number; device: string; level: number | 'failed' | 'free' }
   | { kind: 'command'; node: number; command: NodeCommand; lifetimeSeconds: number };
 
 export type SimulationEvent = Action & { atMs: number };
@@ -66,6 +69,7 @@ export const ACTIONS = {
   press: node.describe('The node whose button is pressed.'),
   pulses: node.describe('The node whose input gets pulses, each low for half of "every".'),
   setInput: node.describe('The node whose input pin is held at a level.'),
+  setSensor: node.describe('The node whose sensor is held at a value.'),
   command: node.describe('The node that the host sends a command to.'),
 };
 
@@ -78,10 +82,17 @@ export const DETAILS = {
   every: duration(1, 24 * HOUR_MS)
     .optional()
     .describe('The time between pulses, the mean time between frames, or a new interval.'),
-  device: label.optional().describe('The name of an input or output.'),
+  device: label.optional().describe('The name of a device, or for setSensor such as air.humidity.'),
   count: whole(1, 10_000_000).optional().describe('How many pulses.'),
   value: whole(0, HIGHEST_VALUE).optional().describe('The level that "do: set" asks for.'),
   level: oneOf(['high', 'low']).optional().describe('The level of the pin.'),
+  to: z
+    .union(
+      [plainNumber(-1e9, 1e9), oneOf(['failed', 'free'])],
+      expected("a number in the value's unit, failed or free"),
+    )
+    .optional()
+    .describe('What a sensor is to show. With free it follows its daily wave again.'),
   do: oneOf([...namesOf(OUTPUT_VALUES), 'set', ...PLAIN_COMMANDS, 'setInterval'])
     .optional()
     .describe('What a command asks for.'),

@@ -39,4 +39,5 @@ export const adc = {
       report(['range'], 'both ends are the same. Write the values at 0 V and at full scale.');
     return samples ? { samples } : {};
   },
+  levelsFor: { '': (counts) => counts / ADC_FULL_SCALE },
 } satisfies DeviceManifest;

@@ -7,6 +7,7 @@ import {
   type Quantity,
   TEMPERATURE,
 } from '../manifest.ts';
+import { HYGROMETER_LEVELS } from '../model.ts';
 import { createAht20, MEASUREMENT_MS } from './driver.ts';
 import { createAht20Chip } from './model.ts';
 
@@ -22,4 +23,5 @@ export const aht20 = {
   addresses: [0x38],
   quantities: (): Quantity[] => [TEMPERATURE, HUMIDITY],
   model: createAht20Chip,
+  levelsFor: HYGROMETER_LEVELS,
 } satisfies DeviceManifest;

@@ -1,6 +1,6 @@
 import { answersLate, type DeviceManifest, I2C_KEYS, POWER_KEYS, type Quantity } from '../manifest.ts';
 import { createBh1750, MEASUREMENT_MS } from './driver.ts';
-import { createBh1750Chip } from './model.ts';
+import { createBh1750Chip, BH1750_LEVELS } from './model.ts';
 
 export const bh1750 = {
   kind: 'sensor',
@@ -14,4 +14,5 @@ export const bh1750 = {
     { unit: 'lx', deviceClass: 'illuminance', decimals: 1, scale: 10, isWide: true },
   ],
   model: createBh1750Chip,
+  levelsFor: BH1750_LEVELS,
 } satisfies DeviceManifest;

@@ -1,4 +1,4 @@
-import { bigEndian, type Level, NO_FAULT, type SensorChip } from '../model.ts';
+import { bigEndian, type Level, type LevelsFor, NO_FAULT, type SensorChip } from '../model.ts';
 
 const OPCODES = { powerDown: 0x00, powerOn: 0x01, mtregHigh: 0x40, mtregLow: 0x60 };
 /** By the opcode of a one-time measurement, at the default MTreg. */
@@ -43,3 +43,5 @@ export function createBh1750Chip(level: Level, fault = NO_FAULT): SensorChip {
     },
   };
 }
+
+export const BH1750_LEVELS: LevelsFor = { '': (lux) => Math.log10(Math.max(lux, 0.01)) / 5 };

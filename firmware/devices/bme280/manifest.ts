@@ -6,6 +6,7 @@ import {
   type Quantity,
   TEMPERATURE,
 } from '../manifest.ts';
+import { THERMOMETER_LEVELS } from '../model.ts';
 import { createBme280, MEASUREMENT_MS } from './driver.ts';
 import { createBme280Chip } from './model.ts';
 
@@ -27,4 +28,5 @@ export const bme280 = {
   addresses: [0x76, 0x77],
   quantities: (): Quantity[] => [TEMPERATURE, HUMIDITY, PRESSURE],
   model: createBme280Chip,
+  levelsFor: THERMOMETER_LEVELS,
 } satisfies DeviceManifest;

@@ -1,5 +1,6 @@
 import { bme280, PRESSURE } from '../bme280/manifest.ts';
 import { type DeviceManifest, type Quantity, TEMPERATURE } from '../manifest.ts';
+import { THERMOMETER_LEVELS } from '../model.ts';
 import { createBmp280 } from './driver.ts';
 import { createBmp280Chip } from './model.ts';
 
@@ -8,4 +9,5 @@ export const bmp280 = {
   driver: [createBmp280, 'firmware/devices/bmp280/driver.ts'],
   quantities: (): Quantity[] => [TEMPERATURE, PRESSURE],
   model: createBmp280Chip,
+  levelsFor: THERMOMETER_LEVELS,
 } satisfies DeviceManifest;

@@ -7,6 +7,7 @@ import {
   type Quantity,
   TEMPERATURE,
 } from '../manifest.ts';
+import { HYGROMETER_LEVELS } from '../model.ts';
 import { createDht22, MEASUREMENT_MS } from './driver.ts';
 import { createDht22Chip } from './model.ts';
 
@@ -26,4 +27,5 @@ export const dht22 = {
   // Assumed.
   draw: (): Draw => ({ restMicroamps: 50, cure: 'Give it a "powerPin", or use an aht20.' }),
   pinModel: createDht22Chip,
+  levelsFor: HYGROMETER_LEVELS,
 } satisfies DeviceManifest;

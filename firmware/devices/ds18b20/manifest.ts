@@ -9,6 +9,7 @@ import {
   type Quantity,
   TEMPERATURE,
 } from '../manifest.ts';
+import { THERMOMETER_LEVELS } from '../model.ts';
 import { createDs18b20, oneWireCrc, CONVERSION_MS } from './driver.ts';
 import { createDs18b20Chip } from './model.ts';
 
@@ -36,4 +37,5 @@ export const ds18b20 = {
     return { rom };
   },
   model: createDs18b20Chip,
+  levelsFor: { '': THERMOMETER_LEVELS.temperature },
 } satisfies DeviceManifest;

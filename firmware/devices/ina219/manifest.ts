@@ -8,7 +8,7 @@ import {
   type Quantity,
 } from '../manifest.ts';
 import { createIna219, MEASUREMENT_MS } from './driver.ts';
-import { createIna219Chip } from './model.ts';
+import { createIna219Chip, INA219_LEVELS } from './model.ts';
 
 /** The R100 of most modules. */
 const DEFAULT_SHUNT_OHMS = 0.1;
@@ -39,4 +39,5 @@ export const ina219 = {
   // Assumed, while it is powered down.
   draw: (): Draw => ({ restMicroamps: 6 }),
   model: createIna219Chip,
+  levelsFor: INA219_LEVELS,
 } satisfies DeviceManifest;

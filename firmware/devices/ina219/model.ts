@@ -1,4 +1,4 @@
-import { bigEndian, type Level, NO_FAULT, type SensorChip } from '../model.ts';
+import { bigEndian, type Level, type LevelsFor, NO_FAULT, type SensorChip } from '../model.ts';
 
 const REGISTERS = { configuration: 0, shuntVoltage: 1, busVoltage: 2 };
 const POWER_ON_CONFIGURATION = 0x399f;
@@ -46,3 +46,5 @@ export function createIna219Chip(level: Level, fault = NO_FAULT): SensorChip {
     },
   };
 }
+
+export const INA219_LEVELS: LevelsFor = { voltage: (volts) => (volts - 11) / 3 };

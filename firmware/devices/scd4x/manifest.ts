@@ -17,7 +17,7 @@ import {
   START_LOW_POWER_PERIODIC_MEASUREMENT,
   START_PERIODIC_MEASUREMENT,
 } from './driver.ts';
-import { createScd4xChip, SINGLE_SHOT_MICROCOULOMBS } from './model.ts';
+import { createScd4xChip, SINGLE_SHOT_MICROCOULOMBS, SCD4X_LEVELS } from './model.ts';
 
 const START_COMMANDS = {
   periodic: START_PERIODIC_MEASUREMENT,
@@ -73,4 +73,5 @@ export const scd4x = {
   }),
   draw,
   model: createScd4xChip,
+  levelsFor: SCD4X_LEVELS,
 } satisfies DeviceManifest;

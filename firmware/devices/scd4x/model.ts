@@ -3,7 +3,9 @@ import {
   celsius,
   crc8,
   humidityPercent,
+  HYGROMETER_LEVELS,
   type Level,
+  type LevelsFor,
   NO_FAULT,
   type SensorChip,
 } from '../model.ts';
@@ -87,3 +89,5 @@ export function createScd4xChip(level: Level, fault = NO_FAULT): SensorChip {
     },
   };
 }
+
+export const SCD4X_LEVELS: LevelsFor = { ...HYGROMETER_LEVELS, co2: (ppm) => (ppm - 400) / 1600 };

@@ -6,6 +6,7 @@ import {
   type Quantity,
   TEMPERATURE,
 } from '../manifest.ts';
+import { HYGROMETER_LEVELS } from '../model.ts';
 import { createSht3x, MEASUREMENT_MS } from './driver.ts';
 import { createSht3xChip } from './model.ts';
 
@@ -20,4 +21,5 @@ export const sht3x = {
   addresses: [0x44, 0x45],
   quantities: (): Quantity[] => [TEMPERATURE, HUMIDITY],
   model: createSht3xChip,
+  levelsFor: HYGROMETER_LEVELS,
 } satisfies DeviceManifest;

@@ -1,4 +1,4 @@
-import { celsius, type Level, NO_FAULT, type SensorChip } from '../model.ts';
+import { celsius, humidityPercent, type Level, NO_FAULT, type SensorChip } from '../model.ts';
 import { sensirionCrc } from '../sensirion-crc.ts';
 
 export function createSht3xChip(level: Level, fault = NO_FAULT): SensorChip {
@@ -10,7 +10,7 @@ export function createSht3xChip(level: Level, fault = NO_FAULT): SensorChip {
     read(_count, nowMicros) {
       if (nowMicros < readyMicros) return undefined;
       readyMicros = Infinity;
-      const words = [(celsius(level, fault) + 45) / 175, 0.85 - 0.6 * level()].map((share) =>
+      const words = [(celsius(level, fault) + 45) / 175, humidityPercent(level) / 100].map((share) =>
         Math.round(share * 0xffff),
       );
       return words.flatMap((word) => [word >> 8, word & 255, sensirionCrc(word)]);

@@ -10,7 +10,7 @@ import {
   type Quantity,
 } from '../manifest.ts';
 import { createUltrasonic, FARTHEST_MM, MEASUREMENT_MS } from './driver.ts';
-import { createUltrasonicChip } from './model.ts';
+import { createUltrasonicChip, ULTRASONIC_LEVELS } from './model.ts';
 
 const centimetres = quantity(2, FARTHEST_MM / 10, 'cm', { mm: 0.1, m: 100 }).optional();
 const keys = {
@@ -54,4 +54,5 @@ export const ultrasonic = {
   // Assumed: modules differ.
   draw: (): Draw => ({ restMicroamps: 3500, cure: 'Switch its supply by a transistor on a "powerPin".' }),
   pinModel: createUltrasonicChip,
+  levelsFor: ULTRASONIC_LEVELS,
 } satisfies DeviceManifest;

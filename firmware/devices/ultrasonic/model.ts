@@ -1,4 +1,4 @@
-import { type Level, NO_FAULT, type PinChip } from '../model.ts';
+import { type Level, type LevelsFor, NO_FAULT, type PinChip } from '../model.ts';
 
 const SHORTEST_TRIGGER_MICROS = 10;
 /** From the trigger to the pulse, as slow as a JSN-SR04T has been seen to be. */
@@ -10,6 +10,7 @@ const STRAY_CM = 23;
 
 /** The surface is 2 m away at level 0, and 20 cm at level 1. */
 const surfaceCm = (level: Level): number => 200 - 180 * level();
+const levelAtCm = (centimetres: number): number => (200 - centimetres) / 180;
 
 export function createUltrasonicChip(level: Level, fault = NO_FAULT): PinChip {
   let roseAtMicros = Infinity;
@@ -33,3 +34,9 @@ export function createUltrasonicChip(level: Level, fault = NO_FAULT): PinChip {
     },
   };
 }
+
+export const ULTRASONIC_LEVELS: LevelsFor = {
+  distance: levelAtCm,
+  level: (percent, { emptyMm = 0, fullMm = 0 }) =>
+    levelAtCm((emptyMm - ((emptyMm - fullMm) * percent) / 100) / 10),
+};

@@ -10,7 +10,7 @@ import { refusal, scratchFolder } from '../network/helpers.ts';
 const house = loadNetwork('examples/house.yaml');
 
 test.each([
-  ['set hall.light on', { node: 2, command: { type: 'setOutput', channel: 2, value: 1 } }],
+  ['set hall.light on', { node: 2, command: { type: 'setOutput', channel: 1, value: 1 } }],
   ['  SET 2.light  Toggle ', { node: 2, command: { value: 'toggle' } }],
   ['ping living room', { node: 3, command: { type: 'ping' } }],
   ['read 14', { node: 14, command: { type: 'readNow' } }],

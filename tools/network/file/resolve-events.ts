@@ -1,4 +1,7 @@
 import type { NodeCommand } from '../../../firmware/commands/manifest.ts';
+import { DEVICE_TYPES } from '../../../firmware/devices/index.ts';
+import { entitiesOf, type Entity } from '../entities.ts';
+import { valueName } from '../find-device.ts';
 import { isOutput } from '../device.ts';
 import { levelForm, readLevel } from '../output-levels.ts';
 import { UserError } from '../../user-error.ts';
@@ -94,6 +97,8 @@ class EventReader {
           pin: this.device().device.pin,
           high: this.must('level') === 'high',
         };
+      case 'setSensor':
+        return this.sensorSetting();
       case 'command': {
         const [node, lifetimeMs] = [this.node(), this.may('lifetime')];
         const lifetimeSeconds = lifetimeMs ? Math.round(lifetimeMs / 1000) : lifetimeFor(this.network, node);
@@ -146,6 +151,31 @@ class EventReader {
         `node ${id} has no ${quote(name)}. ${suggestion(name, names)}It has: ${names.join(', ') || 'none'}.`,
       )
     );
+  }
+
+  private sensorSetting(): Action {
+    const [node, name, to] = [this.node(), this.must('device'), this.must('to')];
+    const entities = entitiesOf(this.network.nodes.find(({ id }) => id === node)!).filter(
+      ({ kind }) => kind === 'sensor',
+    );
+    const isWhole = ({ device }: Entity): boolean => typeof to === 'string' || device.quantities.length === 1;
+    const entity =
+      entities.find((each) => fold(valueName(each)) === fold(name)) ??
+      entities.find((each) => isWhole(each) && fold(each.device.name) === fold(name));
+    const names = entities.map((each) => valueName(each));
+    if (!entity)
+      this.fail(
+        'device',
+        `node ${node} has no value ${quote(name)}. ${suggestion(name, names)}It has: ${names.join(', ') || 'none'}.`,
+      );
+    const { device, factor = 1, offset = 0 } = entity;
+    const { levelsFor = {} } = DEVICE_TYPES[device.type];
+    const levelFor =
+      levelsFor[device.quantities.length === 1 ? '' : entity.name.slice(device.name.length + 1)];
+    if (typeof to === 'string' ? Object.keys(levelsFor).length === 0 : !levelFor)
+      this.fail('device', `the simulator cannot set ${quote(name)}.`);
+    const level = typeof to === 'string' ? to : levelFor!((to - offset) / factor, device.options);
+    return { kind: 'setSensor', node, device: device.name, level };
   }
 
   private frameGapMs(): number {

@@ -269,7 +269,8 @@ export class Board implements VirtualBoard {
 
   readAnalog(pin: number): number {
     const { node, seed } = this.options;
-    if (pin !== node.wiring.batteryPin) return sensorLevel(seed, node.id, pin, this.processor.nowMicros);
+    if (pin !== node.wiring.batteryPin)
+      return this.buses.heldAnalog(pin) ?? sensorLevel(seed, node.id, pin, this.processor.nowMicros);
     const fullScale = node.wiring.batteryFullScaleMillivolts!;
     if (!this.platform.pulledUpAtBoot?.includes(pin)) return this.readSupply() / fullScale;
     // A conversion turns the pull-up off too.

@@ -77,6 +77,13 @@ export class SimulatedBuses implements SensorBuses {
     return Array.from({ length: count }, (_, at) => answers.reduce((byte, answer) => byte & answer[at], 255));
   }
 
+  /** The share of full scale at which an analogue sensor is held, if it is. NaN if it has failed. */
+  heldAnalog(pin: number): number | undefined {
+    const { name = '' } = this.devices.find((device) => device.pin === pin) ?? {};
+    const level = this.unplugged.has(name) ? NaN : this.levels.get(name);
+    return level && Math.max(0, Math.min(1, level));
+  }
+
   pwm(pin: number, share: number): void {
     if (share !== this.pwmShares.get(pin)) this.around.onPwm?.(pin, share);
     this.pwmShares.set(pin, share);

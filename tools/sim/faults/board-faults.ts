@@ -42,6 +42,14 @@ export function actOnBoard(
       return;
     case 'setInput':
       return board.gpio.drive(action.pin, action.high);
+    case 'setSensor': {
+      const { levels, unplugged } = board.buses;
+      if (typeof action.level === 'number') levels.set(action.device, action.level);
+      else levels.delete(action.device);
+      return void (action.level === 'failed'
+        ? unplugged.add(action.device)
+        : unplugged.delete(action.device));
+    }
     case 'pulses': {
       // Each edge is timed from the first, so that rounding does not add up.
       const startMicros = scheduler.nowMicros;
