@@ -23,6 +23,16 @@ const CURES: Record<string, string> = {
   flatMap: 'Use `map` and `concat`.',
 };
 
+/** What a program with a user's code may use, beyond the allow-list. */
+export interface ExtraApi {
+  globals: ReadonlySet<string>;
+  methods: ReadonlySet<string>;
+  modules: ReadonlySet<string>;
+}
+
+/** Stands for the module of a `require` whose argument is worked out. */
+export const ANY_MODULE = '...';
+
 const cure = (name: string): string => CURES[name] ?? 'Write it with what Espruino has.';
 const namesOf = (...owners: object[]): string[] =>
   owners.flatMap((owner) => Object.getOwnPropertyNames(owner));
@@ -50,10 +60,10 @@ function requiredModule(tree: SyntaxTree, node: Node): string | undefined {
   if (node.type !== 'CallExpression' || node.callee.type !== 'Identifier') return undefined;
   if (node.callee.name !== 'require' || !tree.undeclared.has(node.callee)) return undefined;
   const [name] = node.arguments;
-  return name?.type === 'Literal' ? String(name.value) : '...';
+  return name?.type === 'Literal' ? String(name.value) : ANY_MODULE;
 }
 
-function missingMember(tree: SyntaxTree, member: MemberExpression): string | undefined {
+function missingMember(tree: SyntaxTree, member: MemberExpression, extra?: ExtraApi): string | undefined {
   const name = propertyName(member);
   if (name === undefined) return undefined;
   const { object } = member;
@@ -67,7 +77,7 @@ function missingMember(tree: SyntaxTree, member: MemberExpression): string | und
   if (global === 'global' || global === 'globalThis') {
     return GLOBALS.has(name) || tree.definedProperties.has(name) ? undefined : missingGlobal(name);
   }
-  if (API_METHODS.has(name) || !isCalled(tree, member)) return undefined;
+  if (API_METHODS.has(name) || extra?.methods.has(name) || !isCalled(tree, member)) return undefined;
   const isOwn = tree.definedProperties.has(name);
   if (!EVERYDAY_METHODS.has(name) && (isOwn || API_PROPERTIES.has(name) || !STANDARD_NAMES.has(name)))
     return undefined;
@@ -86,17 +96,18 @@ function missingGlobal(name: string): string {
 }
 
 /** What to tell the user if this node names a global, module or member that is not on the allow-list. */
-export function missingBuiltin(tree: SyntaxTree, node: Node): string | undefined {
-  if (node.type === 'MemberExpression') return missingMember(tree, node);
+export function missingBuiltin(tree: SyntaxTree, node: Node, extra?: ExtraApi): string | undefined {
+  if (node.type === 'MemberExpression') return missingMember(tree, node, extra);
   if (node.type === 'Identifier') {
     if (node.name === 'arguments' && tree.variableOf(node)) return missingGlobal(node.name);
     const parent = tree.parentOf(node);
     const isProbe = parent?.type === 'UnaryExpression' && parent.operator === 'typeof';
-    return tree.undeclared.has(node) && !GLOBALS.has(node.name) && !isProbe
+    return tree.undeclared.has(node) && !GLOBALS.has(node.name) && !extra?.globals.has(node.name) && !isProbe
       ? missingGlobal(node.name)
       : undefined;
   }
   const module = requiredModule(tree, node);
-  if (module === undefined || Object.hasOwn(BOARD_MODULES, module)) return undefined;
+  if (module === undefined || Object.hasOwn(BOARD_MODULES, module) || extra?.modules.has(module))
+    return undefined;
   return `\`require("${module}")\` would find nothing on a board. Import a file, or require ${Object.keys(BOARD_MODULES).join(' or ')}.`;
 }

@@ -4,29 +4,45 @@ import { gatherFunctions } from './gather.ts';
 import { arrangeGlobals } from './globals.ts';
 import { link } from './link.ts';
 import { minify, shortenNames } from './minify.ts';
+import type { OwnTarget } from './own/board-api.ts';
+import { moduleTable } from './own/module-table.ts';
+import { OwnCode } from './own/own-code.ts';
 import { repair } from './repair.ts';
 import { parseScript } from './syntax-tree.ts';
 
 /**
  * The script that a board runs for a TypeScript entry module. Property names are shortened, except
  * Espruino's own, `keptProperties`, those in a `declare` statement and those that the code spells in a string.
+ * With `target`, a user's files may use Espruino's modules, which go before the program's one line.
  */
 export async function buildProgram(
   entrySource: string,
   keptProperties: readonly string[] = [],
   savesMemory = false,
+  target?: OwnTarget,
 ): Promise<Program> {
-  const linked = await link(entrySource);
+  const own = target && new OwnCode(target);
+  const linked = await link(entrySource, own);
   const tree = parseScript(linked.code);
   // Once while names are still the author's, and again on what the minifier has made of it.
-  gate(linked, tree);
-  let script = repair(await minify(linked, tree, [...keptProperties, ...linked.foreignNames]));
+  gate(linked, tree, own?.extraApi);
+  const kept = [...keptProperties, ...linked.foreignNames, ...(own?.keptProperties ?? [])];
+  let script = repair(await minify(linked, tree, kept));
   const minified = parseScript(script.code);
-  gate(script, minified);
+  gate(script, minified, own?.extraApi);
   if (savesMemory) script = repair(await shortenNames(script, gatherFunctions(minified)));
-  return { code: arrangeGlobals(script).code, sources: linked.sources };
+  // Rollup loads files in no fixed order.
+  const modules = [...(own?.modules.values() ?? [])].sort((a, b) => (a.name < b.name ? -1 : 1));
+  return {
+    code: moduleTable(modules) + arrangeGlobals(script, own?.reservedGlobals).code,
+    sources: new Map([...linked.sources, ...modules.map(({ path, source }) => [path, source] as const)]),
+  };
 }
 
-export async function bundle(entrySource: string, keptProperties?: readonly string[], savesMemory?: boolean): Promise<string> {
+export async function bundle(
+  entrySource: string,
+  keptProperties?: readonly string[],
+  savesMemory?: boolean,
+): Promise<string> {
   return (await buildProgram(entrySource, keptProperties, savesMemory)).code;
 }

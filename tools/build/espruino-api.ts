@@ -57,7 +57,7 @@ export const BOARD_FUNCTIONS = words(`analogRead analogWrite changeInterval clea
 
 const EVENTS = words('emit on removeAllListeners removeListener');
 const SPI = words('send setup write');
-const I2C = words('readFrom setup writeTo');
+const I2C = words('readFrom readReg setup writeTo');
 const SERIAL = [...words('available print println read setConsole setup unsetup write'), ...EVENTS];
 
 /** Espruino's own global objects, with their members. */

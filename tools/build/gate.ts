@@ -1,6 +1,6 @@
 import type { Node } from 'estree';
 import { UserError } from '../user-error.ts';
-import { missingBuiltin } from './builtins.ts';
+import { type ExtraApi, missingBuiltin } from './builtins.ts';
 import { findHoisting } from './hoisting.ts';
 import type { MappedScript } from './link.ts';
 import { startOf, type SyntaxTree } from './syntax-tree.ts';
@@ -56,10 +56,10 @@ function unsupportedSyntax(node: Node): string | undefined {
 }
 
 /** Throws, naming each source line, unless Espruino would run the script as Node does. */
-export function gate(script: MappedScript, tree: SyntaxTree): void {
+export function gate(script: MappedScript, tree: SyntaxTree, extra?: ExtraApi): void {
   const problems = findHoisting(tree);
   for (const node of tree.nodes) {
-    const message = unsupportedSyntax(node) ?? silentTrap(tree, node) ?? missingBuiltin(tree, node);
+    const message = unsupportedSyntax(node) ?? silentTrap(tree, node) ?? missingBuiltin(tree, node, extra);
     // A chain of calls may span lines, so point at the member and not at the start of the chain.
     if (message) problems.push({ node: node.type === 'MemberExpression' ? node.property : node, message });
   }

@@ -25,8 +25,9 @@ export function nameGlobals(
   tree: SyntaxTree,
   lasting: Variable[],
   bootOnly: Variable[],
+  reserved: readonly string[],
 ): Map<Variable, string> {
-  const taken = new Set<string>([...GLOBALS, ...KEYWORDS]);
+  const taken = new Set<string>([...GLOBALS, ...KEYWORDS, ...reserved]);
   for (const node of tree.undeclared) if (node.type === 'Identifier') taken.add(node.name);
   const names = new Map<Variable, string>();
 

@@ -58,9 +58,9 @@ function deletions(names: string[]): string {
 
 /**
  * Espruino searches its globals in the order in which they were declared, so the most used are declared first.
- * Those that only boot needs are deleted when it is over. The script is one line.
+ * Those that only boot needs are deleted when it is over. The script is one line. None gets a `reserved` name.
  */
-export function arrangeGlobals(script: MappedScript): MappedScript {
+export function arrangeGlobals(script: MappedScript, reserved: readonly string[] = []): MappedScript {
   const tree = parseScript(script.code);
   const heatOf = estimateHeat(tree);
   const heats = new Map<Variable, number>();
@@ -74,7 +74,7 @@ export function arrangeGlobals(script: MappedScript): MappedScript {
   const globals = [...heats.keys()].sort((first, second) => heats.get(second)! - heats.get(first)!);
   const lasting = globals.filter((variable) => heats.get(variable));
   const bootOnly = globals.slice(lasting.length);
-  const names = nameGlobals(tree, lasting, bootOnly);
+  const names = nameGlobals(tree, lasting, bootOnly, reserved);
   const namesOf = (variables: Variable[]): string[] => variables.map((variable) => names.get(variable)!);
 
   const statements = tree.program.body.filter((node) => node.type === 'VariableDeclaration');

@@ -1,5 +1,6 @@
 // Whether each node fits its board's variable blocks. Fitted to bench/board-memory.ts: see docs/performance.md.
 import { RADIOS } from '../../hal/radios/index.ts';
+import { moduleBlocks } from './own/module-blocks.ts';
 import { nodeSettings } from './settings-files.ts';
 import { mention } from '../network/figures.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
@@ -24,7 +25,11 @@ const RESERVE_BLOCKS = 50;
 function plainPeakBlocks(network: Network, node: NetworkNode): number {
   const { capacity, maxNeighbours, devices, bindings } = nodeSettings(network, node, new Uint8Array());
   const { keepsRam, codeBlocks = 0 } = platformOf(node.profile);
-  const shared = codeBlocks + RADIOS[node.chip].extraBlocks + NEIGHBOUR_BLOCKS * maxNeighbours;
+  const shared =
+    codeBlocks +
+    RADIOS[node.chip].extraBlocks +
+    NEIGHBOUR_BLOCKS * maxNeighbours +
+    moduleBlocks(network, node);
   if (node.role === 'coordinator')
     return Math.ceil(BASE_BLOCKS.coordinator + shared + LEDGER_ROW_BLOCKS * capacity);
   const reboots = node.sleeps && !keepsRam;
@@ -54,12 +59,14 @@ export function peakBlocks(network: Network, node: NetworkNode): number {
 export const neededBlocks = (network: Network, node: NetworkNode): number =>
   peakBlocks(network, node) + RESERVE_BLOCKS;
 
-function purposeAndCure({ nodes, bindings }: Network, node: NetworkNode): [string, string] {
+function purposeAndCure(network: Network, node: NetworkNode): [string, string] {
+  const { nodes, bindings } = network;
+  const ofModules = moduleBlocks(network, node);
   if (node.role === 'coordinator')
     return [`keep track of ${nodes.length} nodes`, 'Give it a board with more memory, or split the network.'];
   const isBound = bindings.some(({ from }) => from.node === node.id);
   return [
-    `run ${node.devices.length} sensors and outputs${isBound ? ' and their bindings' : ''}`,
+    `run ${node.devices.length} sensors and outputs${isBound ? ' and their bindings' : ''}${ofModules ? `, with ${ofModules} for its modules` : ''}`,
     `Move some to another node${node.sleeps ? ', or keep it awake, which takes less' : ''}.`,
   ];
 }

@@ -16,6 +16,7 @@ import { chaseReceipts } from '../../firmware/receipt-chaser.ts';
 import { createSampler } from '../../firmware/sampler.ts';
 import { createSleepingContext } from '../../firmware/sleep.ts';
 import { openI2c, openOneWire, writePwm } from '../../hal/espruino/buses.ts';
+import { sharePower } from '../../hal/espruino/shared-power.ts';
 import type { Part } from '../../hal/part.ts';
 import { RADIOS } from '../../hal/radios/index.ts';
 import { PROTOCOL_TYPES } from '../../protocols/index.ts';
@@ -25,12 +26,15 @@ import { platformOf, waitsForPin } from '../network/pins.ts';
 import { namesOf } from '../network/text/values.ts';
 import { packageRoot } from '../package-root.ts';
 import { needsRule } from './binding-settings.ts';
+import { restsFlash } from './own/board-api.ts';
+import { ownFilesOf, ownSourcesOf } from './own/sources.ts';
 
 const BUSES = {
   i2c: [openI2c, 'hal/espruino/buses.ts'],
   oneWire: [openOneWire, 'hal/espruino/buses.ts'],
   pwm: [writePwm, 'hal/espruino/buses.ts'],
 } satisfies Record<string, Part<unknown>>;
+const SHARED_POWER: Part<unknown> = [sharePower, 'hal/espruino/shared-power.ts'];
 
 const COORDINATOR_ROLE: Part<Firmware['role']> = [runCoordinator, 'firmware/coordinator.ts'];
 const EQUIPPED_ROLE: Part<Firmware['role']> = [runEquippedCoordinator, 'firmware/equipped-coordinator.ts'];
@@ -75,12 +79,15 @@ export const driverKeys = (node: NetworkNode): string[] => [...new Set(node.devi
 const driversOf = (node: NetworkNode): (Part<DeviceDriver> | OwnPart)[] =>
   driverKeys(node).map((key) => driverOf(node.devices.find((device) => driverKey(device) === key)!));
 
-/** The user's files that the node's program starts from. */
-export const ownFilesOf = ({ routerFile }: Network, node: NetworkNode): string[] => [
-  ...new Set(
-    [...node.devices.map(({ file }) => file), node.script, routerFile].filter((file) => file !== undefined),
-  ),
-];
+export { ownFilesOf };
+
+/** The handlers of a user's timers and watches do not pass through the HAL. */
+function hasOwnHandlers(network: Network, node: NetworkNode): boolean {
+  const { files, modules } = ownSourcesOf(network, node);
+  return [...files.values(), ...modules.values()].some((text) =>
+    /\bset(Timeout|Interval|Watch)\b/.test(text),
+  );
+}
 
 const hasThresholds = ({ bindings }: Network, { id }: NetworkNode): boolean =>
   bindings.some(({ from, threshold }) => threshold && from.node === id);
@@ -150,7 +157,9 @@ export function entrySource(network: Network, node: NetworkNode): string {
   fields.push(`drivers: [${drivers.join(', ')}]`);
   const { platform, power, cipher } = platformOf(node.profile).fittings;
   const fittings = [`platform: ${use(platform)}`, `cipher: ${use(cipher)}`];
-  if (node.sleeps) fittings.push(`power: ${use(power)}`);
+  if (restsFlash(node) && hasOwnHandlers(network, node))
+    fittings.push(`power: ${use(SHARED_POWER)}(${use(power)})`);
+  else if (node.sleeps) fittings.push(`power: ${use(power)}`);
   for (const bus of namesOf(BUSES))
     if (node.devices.some(({ type }) => DEVICE_TYPES[type].buses?.includes(bus)))
       fittings.push(`${bus}: ${use(BUSES[bus])}`);

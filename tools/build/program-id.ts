@@ -5,6 +5,7 @@ import { crc32 } from 'node:zlib';
 import { ID_MASK } from '../network/layout.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
 import { packageRoot } from '../package-root.ts';
+import { ownSourcesOf } from './own/sources.ts';
 
 const BOARD_FOLDERS = ['firmware', 'protocols', 'hal'];
 const HOST_FILE = /^hal\/(mock|linux|boards)\/|\/(manifest|model(-\w+)?|decoder|probe|index)\.ts$/;
@@ -26,20 +27,21 @@ function checksumOfFirmware(): number {
     ),
   );
   return paths
-    .filter((path) => path.endsWith('.ts') && !HOST_FILE.test(path))
+    .filter((path) => path.endsWith('.ts') && !path.endsWith('.d.ts') && !HOST_FILE.test(path))
     .sort()
     .reduce((sum, path) => crc32(textOf(join(packageRoot, path)), sum), 0);
 }
 
 export function programId(network: Network, node: NetworkNode, settings: object): number {
   const left = [...ROUGH_SETTINGS, ...(node.profile.wiring.batteryPin === undefined ? SUPPLY_WIRING : [])];
+  const { files, modules } = ownSourcesOf(network, node);
   const parts = [
     network.protocol,
     node.profile.platform,
     node.chip,
     settings,
-    node.devices.map(({ file }) => file && textOf(file)),
-    [node.script, network.routerFile].map((file) => file && textOf(file)),
+    [...files.values()],
+    [...modules.values()],
   ];
   const text = JSON.stringify(parts, (key, value: unknown) => (left.includes(key) ? undefined : value));
   return crc32(text, (firmwareChecksum ??= checksumOfFirmware())) & ID_MASK;

@@ -19,6 +19,8 @@ export interface Device {
   atPowerOn?: 'off' | 'on' | 'restore';
   /** A custom device's source, as an absolute path. */
   file?: string;
+  /** For a custom sensor: the type whose chip the simulator puts on its bus. */
+  simulateAs?: DeviceTypeName;
   /** What its driver needs besides. */
   options: DriverOptions;
 }

@@ -1,4 +1,4 @@
-import { dirname, isAbsolute, join, parse } from 'node:path';
+import { dirname, isAbsolute, join, parse, resolve } from 'node:path';
 import type { Protocol } from '../../protocols/index.ts';
 import { UserError } from '../user-error.ts';
 import { resolveBindings } from './file/bindings.ts';
@@ -11,6 +11,7 @@ import { resolveRadio } from './file/radios.ts';
 import { resolveEvents } from './file/resolve-events.ts';
 import { NETWORK_FILE_VERSION, type NetworkFile, networkSchema } from './file/schema.ts';
 import type { AirConditions, Network } from './model.ts';
+import { resolveSimulatedChips } from './simulated-chips.ts';
 import { resolveOwnFile } from './text/own-file.ts';
 import { fold, type KeyPath, type Problem, problemsError, type Report } from './text/problems.ts';
 import { readTextFile, tidyText } from './text/text-file.ts';
@@ -91,6 +92,7 @@ export function parseNetwork(text: string, path = 'network.yaml', protocol?: Pro
     problems.push(problemAt(path, source.lineOf(at), at, message));
   };
   const { nodes, chips } = resolveNodes(file, dirname(path), report);
+  resolveSimulatedChips(file, nodes, report);
   const routerFile = isRouterFile(file.protocol)
     ? resolveOwnFile(file.protocol, dirname(path), (message) => report(['protocol'], message))
     : undefined;
@@ -112,6 +114,7 @@ export function parseNetwork(text: string, path = 'network.yaml', protocol?: Pro
     name: file.name ?? parse(path).name,
     protocol: protocolOf(file.protocol),
     ...(routerFile && { routerFile }),
+    modulesFolder: resolve(dirname(path), 'modules'),
     radio,
     nodes,
     coordinator: coordinator.id,

@@ -90,6 +90,8 @@ export interface Network {
   protocol: NetworkProtocol;
   /** The absolute path of the router, if that is the user's own. */
   routerFile?: string;
+  /** The absolute path of the folder in which `require` finds Espruino's modules. */
+  modulesFolder: string;
   radio: NetworkRadio;
   /** In order of id. */
   nodes: NetworkNode[];

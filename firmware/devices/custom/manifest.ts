@@ -85,6 +85,9 @@ const sensorKeys = {
     .min(1)
     .optional()
     .describe('custom: what the driver returns.'),
+  simulateAs: label
+    .optional()
+    .describe('custom: the type of sensor whose chip the simulator puts on its pins, such as bme280.'),
   ...POWER_KEYS,
 };
 type SensorEntry = EntryOf<typeof sensorKeys>;

@@ -25,6 +25,19 @@ const RESET_STATE = { address: 0x3ff48034, afterPowerOn: (14 << 6) | 1, afterRes
 
 const WAKEUP_CAUSES = { pin: 2, timer: 4 };
 
+/** Espruino's modes, as the virtual board has them. An open drain counts as an input until it is written low. */
+const PIN_MODES: Record<string, PinMode> = {
+  analog: 'input',
+  input: 'input',
+  input_pullup: 'input_pullup',
+  input_pulldown: 'input_pulldown',
+  output: 'output',
+  af_output: 'output',
+  opendrain: 'input',
+  af_opendrain: 'input',
+  opendrain_pullup: 'input_pullup',
+};
+
 interface Watch {
   id: number;
   pin: number;
@@ -41,6 +54,10 @@ export class BoardCalls {
   private readonly pinModes = new Map<number, PinMode>();
   private readonly watches = new Set<Watch>();
   private readonly wiredPins = new Set<number>();
+  /** The modes that `pinMode` has fixed, on a node with a user's code. Other pins follow what is done with them. */
+  private readonly chosenModes = new Map<number, string>();
+  /** When the last pulse that waits on each pin will end. */
+  private readonly pulseEndsMicros = new Map<number, number>();
   private clockReadings = 0;
   /** Espruino leaves a XIAO's flash selected after a read. */
   private isFlashSelected = true;
@@ -126,6 +143,37 @@ export class BoardCalls {
       else if (pin === this.pins.antenna) this.chip.setAntennaLine?.(Boolean(value));
       else if (!this.isRadioPin(pin)) this.board.writePin(pin, Boolean(value));
     },
+    isRadioPin: (pin: number): boolean => this.isRadioPin(pin),
+    /** False for a mode that Espruino does not have. */
+    chooseMode: (pin: number, mode: string, isAutomatic: boolean): boolean => {
+      const isKnown = Object.hasOwn(PIN_MODES, mode);
+      if (isKnown) this.calls.setPinMode(pin, PIN_MODES[mode]);
+      if (isKnown && !isAutomatic) this.chosenModes.set(pin, mode);
+      else this.chosenModes.delete(pin);
+      return isKnown || mode === 'auto';
+    },
+    sensePin: (pin: number): number => {
+      if (!this.chosenModes.has(pin) && this.pinModes.get(pin) === 'output')
+        this.calls.setPinMode(pin, 'input');
+      return this.calls.readPin(pin);
+    },
+    drivePin: (pin: number, high: boolean): void => {
+      const chosen = this.chosenModes.get(pin);
+      if (chosen?.includes('opendrain')) this.calls.setPinMode(pin, high ? PIN_MODES[chosen] : 'output');
+      else if (!chosen && this.pinModes.get(pin) !== 'output') this.calls.setPinMode(pin, 'output');
+      this.calls.writePin(pin, high);
+    },
+    /** It returns at once, and goes after any pulses that still wait. */
+    pulsePin: (pin: number, firstHigh: boolean, lengthsMicros: number[]): void => {
+      const nowMicros = this.board.systemMicros();
+      let delayMicros = Math.max(0, (this.pulseEndsMicros.get(pin) ?? 0) - nowMicros);
+      if (delayMicros === 0) this.calls.drivePin(pin, firstHigh);
+      lengthsMicros.forEach((micros, index) => {
+        const high = firstHigh === (index % 2 === 1);
+        if (micros > 0) this.board.run((delayMicros += micros), () => this.calls.drivePin(pin, high));
+      });
+      this.pulseEndsMicros.set(pin, nowMicros + delayMicros);
+    },
     watchPin: (id: number, pin: number, edge: string, debounceMicros: number, repeat: boolean): void => {
       const settled = this.level(pin);
       // The ESP32 port does this to every watched pin.
@@ -199,13 +247,14 @@ export class BoardCalls {
         throw new Error(`this board's Espruino has no AES.${isCcm ? 'ccmEncrypt' : 'encrypt'}`);
       this.board.charge('cipherCall');
     },
-    /** Only the flash chip's bus is modelled. */
-    sendSoftSpi: (sck: number, mosi: number, chipSelect: number, byte: number): void => {
-      if (sck !== FLASH_SCK || mosi !== FLASH_MOSI || chipSelect !== FLASH_CS) return;
+    /** Only the flash chip's bus is modelled. Gives whether it was that. */
+    sendSoftSpi: (sck: number, mosi: number, chipSelect: number, byte: number): boolean => {
+      if (sck !== FLASH_SCK || mosi !== FLASH_MOSI || chipSelect !== FLASH_CS) return false;
       // It takes a command only when chip select falls.
-      if (this.isFlashSelected) return void (this.isFlashSelected = false);
-      if (byte === FLASH_POWER_DOWN || byte === FLASH_RELEASE)
+      if (this.isFlashSelected) this.isFlashSelected = false;
+      else if (byte === FLASH_POWER_DOWN || byte === FLASH_RELEASE)
         this.board.flash.setPoweredDown(byte === FLASH_POWER_DOWN);
+      return true;
     },
     peekWord: (address: number): number => {
       // Whatever sleeps is on a battery.

@@ -11,10 +11,17 @@ import {
   type Interpreter,
   InterpreterFailure,
 } from './interpreted-machine.ts';
+import { extendSandbox } from './own-sandbox.ts';
+import { OWN_SHIM_SOURCE } from './own-shim.ts';
 import { createSandbox } from './sandbox.ts';
 import { SHIM_SOURCE } from './shim.ts';
 
+type HostEvent = (id: unknown, argument: unknown) => void;
+
 const SHIM = new Script(`(function (hostCall) {${SHIM_SOURCE}})`, { filename: 'shim' });
+const OWN_SHIM = new Script(`(function (hostCall, builtInRequire) {${SHIM_SOURCE}${OWN_SHIM_SOURCE}})`, {
+  filename: 'shim',
+});
 
 const HANDLER = new Script('hostHandler()');
 /** In real time, which no handler comes near on the busiest computer. */
@@ -31,16 +38,30 @@ function compile(code: string): Script {
   return script;
 }
 
-/** `hasOwnCode` makes it give up on a handler that hangs, which costs time at every event. */
-export function startSandbox(code: string, hostCall: HostCall, hasOwnCode: boolean = false): Interpreter {
+export function startSandbox(code: string, hostCall: HostCall): Interpreter {
   const context = createSandbox();
   SHIM.runInContext(context)(hostCall);
-  const hostEvent: (id: unknown, argument: unknown) => void = context.hostEvent;
+  const hostEvent: HostEvent = context.hostEvent;
+  return {
+    boot: () => hostEvent(0, () => compile(code).runInContext(context)),
+    deliver: ([id, argument]) => hostEvent(id, argument),
+    stop() {},
+  };
+}
 
-  function guarded(id: unknown, argument: unknown): void {
-    context.hostHandler = () => hostEvent(id, argument);
+/** For a node with a user's code. It gives up on a handler that hangs, which costs time at every event. */
+function startOwnSandbox(code: string, hostCall: HostCall): Interpreter {
+  const context = createSandbox();
+  const jobs = extendSandbox(context);
+  OWN_SHIM.runInContext(context)(hostCall, context.require);
+  const hostEvent: HostEvent = context.hostEvent;
+
+  function handle(id: unknown, argument: unknown): void {
+    context.hostHandler = () => {
+      hostEvent(id, argument);
+      while (jobs.length > 0) hostEvent(0, jobs.shift());
+    };
     try {
-      // As a script, so that the promises that it settles run before it returns.
       HANDLER.runInContext(context, { timeout: LONGEST_HANDLER_MS });
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
@@ -48,7 +69,6 @@ export function startSandbox(code: string, hostCall: HostCall, hasOwnCode: boole
     }
   }
 
-  const handle = hasOwnCode ? guarded : hostEvent;
   return {
     boot: () => handle(0, () => compile(code).runInContext(context)),
     deliver: ([id, argument]) => handle(id, argument),
@@ -65,8 +85,7 @@ export async function createBundleEngine(
     codeFiles: await buildCodeFiles(network, nodes),
     createMachine(node, board) {
       const ownFiles = ownFilesOf(network, node);
-      const start = (code: string, hostCall: HostCall): Interpreter =>
-        startSandbox(code, hostCall, ownFiles.length > 0);
+      const start = ownFiles.length > 0 ? startOwnSandbox : startSandbox;
       return createInterpretedMachine(node, board, start, ownFiles);
     },
     close() {},

@@ -6,6 +6,7 @@ import { CODE_FILE } from '../../build/start-files.ts';
 import type { Supervisor } from './espruino-supervisor.ts';
 import { InterpreterFailure } from './interpreted-machine.ts';
 import type { HostCall, Interpreter } from './interpreted-machine.ts';
+import { OWN_SHIM_SOURCE } from './own-shim.ts';
 import { SHIM_SOURCE } from './shim.ts';
 import type { GuestEvent } from './shim.ts';
 
@@ -16,10 +17,9 @@ const SPARE_BLOCKS = 4200;
 
 /**
  * The interpreter sends a line of JSON, `[name, arguments]`, and reads the answer as a length and JSON.
- * Between handlers it calls `idle`, which is answered with the next event. The loop is at the top level
- * because that is where boot code runs.
+ * Between handlers it calls `idle`, which is answered with the next event.
  */
-const GUEST_SCRIPT = `
+const guestScript = (hasOwnCode: boolean): string => `
 // The Linux build adds memory only when none is left, and never for want of a run of blocks, which AES needs.
 new Array(${SPARE_BLOCKS}).fill(0);
 var hostGuest = (function () {
@@ -33,10 +33,14 @@ var hostGuest = (function () {
   };
   var flash = require('Storage'), memory = process.memory;
   if (!flash.write('${CODE_FILE}', require('fs').readFileSync('code'))) throw new Error('Storage is full');
-  ${SHIM_SOURCE}
-  return { call: hostCall, memory: memory, code: flash.read('${CODE_FILE}'), event: 0, result: 0 };
+  ${hasOwnCode ? OWN_SET_UP : SHIM_SOURCE}
+  return { call: hostCall, memory: memory, code: flash.read('${CODE_FILE}'), event: 0, result: 0${hasOwnCode ? ', later: realTimeout' : ''} };
 })();
-while (true) {
+${hasOwnCode ? OWN_LOOP : `while (true) {${TURN}}`}
+`;
+
+/** Serves one event. It must run at the top level, as boot code does. */
+const TURN = `
   hostGuest.event = hostGuest.call('idle', [hostGuest.result]);
   if (hostGuest.event[0] === 'measure') {
     hostGuest.result = [hostGuest.memory().usage, hostGuest.memory().blocksize];
@@ -49,8 +53,18 @@ while (true) {
   } else {
     hostEvent(hostGuest.event[0], hostGuest.event[1]);
   }
-}
 `;
+
+const OWN_SET_UP = `
+  var builtInRequire = require, realTimeout = setTimeout;
+  // Such as an unhandled rejection, or what a listener throws.
+  process.on('uncaughtException', function (error) { hostEvent(0, function () { throw error; }); });
+  ${SHIM_SOURCE}${OWN_SHIM_SOURCE}`;
+
+/** Promises and listeners run only when the interpreter is idle, so each turn is a timer's. Text runs at the top level. */
+const OWN_LOOP = `
+hostGuest.turn = ${JSON.stringify(`${TURN} hostGuest.later(hostGuest.turn, 0);`)};
+hostGuest.later(hostGuest.turn, 0);`;
 
 /** Only code given with -e can call `interrupt`. */
 const RUN_GUEST = "eval(require('fs').readFileSync('guest.js'))";
@@ -74,13 +88,13 @@ export class EspruinoProcess implements Interpreter {
   private shimBlocks = 0;
   private stopped = false;
 
-  constructor(binary: string, supervisor: Supervisor, code: string, hostCall: HostCall) {
+  constructor(binary: string, supervisor: Supervisor, code: string, hostCall: HostCall, hasOwnCode: boolean) {
     this.supervisor = supervisor;
     this.hostCall = hostCall;
     this.folder = mkdtempSync(join(supervisor.folder, 'node-'));
     const inFolder = (name: string): string => join(this.folder, name);
     writeFileSync(inFolder('code'), code, 'latin1');
-    writeFileSync(inFolder('guest.js'), GUEST_SCRIPT);
+    writeFileSync(inFolder('guest.js'), guestScript(hasOwnCode));
     execFileSync('mkfifo', ['calls', 'answers', 'console'], { cwd: this.folder });
     // Opening a FIFO both ways never blocks. The child inherits the only writer, so its death ends our read.
     const writerFd = openSync(inFolder('calls'), 'r+');

@@ -66,7 +66,13 @@ export async function createEspruinoEngine(
         board,
         (code, hostCall) => {
           for (const earlier of started) if (!earlier.isRunning) started.delete(earlier);
-          const interpreter = new EspruinoProcess(binary, supervisor, code, hostCall);
+          const interpreter = new EspruinoProcess(
+            binary,
+            supervisor,
+            code,
+            hostCall,
+            ownFilesOf(network, node).length > 0,
+          );
           started.add(interpreter);
           latest.set(node.id, interpreter);
           return interpreter;
