@@ -19,10 +19,13 @@ export function guardTopLevel(code: string, tree: SyntaxTree, handler: string): 
       const attempt = `try { __default = ${textOf(statement.declaration as Node)}; } catch (__error) { __failure = __error; }`;
       return `${fallBack} ${attempt} export default __default;`;
     }
-    if (statement.type !== 'ExportNamedDeclaration') return guard(textOf(statement));
-    if (statement.declaration?.type !== 'VariableDeclaration') return textOf(statement);
-    const names = statement.declaration.declarations.map(({ id }) => textOf(id));
-    return `${guard(textOf(statement.declaration))} export { ${names.join()} };`;
+    const isExported = statement.type === 'ExportNamedDeclaration';
+    const inner = isExported ? statement.declaration! : statement;
+    if (inner.type !== 'VariableDeclaration') return guard(textOf(inner));
+    // Espruino hoists nothing, so the names must exist even if their values fail.
+    const names = inner.declarations.map(({ id }) => textOf(id)).join();
+    const assignments = code.slice(startOf(inner.declarations[0]), endOf(inner));
+    return `${isExported ? 'export ' : ''}var ${names}; ${guard(assignments)}`;
   }
 
   return (tree.program.body as Node[])
