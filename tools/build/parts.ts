@@ -27,7 +27,7 @@ import { namesOf } from '../network/text/values.ts';
 import { packageRoot } from '../package-root.ts';
 import { needsRule } from './binding-settings.ts';
 import { restsFlash } from './own/board-api.ts';
-import { ownFilesOf, ownSourcesOf } from './own/sources.ts';
+import { ownFilesOf, ownSourcesOf, startsTimers } from './own/sources.ts';
 
 const BUSES = {
   i2c: [openI2c, 'hal/espruino/buses.ts'],
@@ -80,14 +80,6 @@ const driversOf = (node: NetworkNode): (Part<DeviceDriver> | OwnPart)[] =>
   driverKeys(node).map((key) => driverOf(node.devices.find((device) => driverKey(device) === key)!));
 
 export { ownFilesOf };
-
-/** The handlers of a user's timers and watches do not pass through the HAL. */
-function hasOwnHandlers(network: Network, node: NetworkNode): boolean {
-  const { files, modules } = ownSourcesOf(network, node);
-  return [...files.values(), ...modules.values()].some((text) =>
-    /\bset(Timeout|Interval|Watch)\b/.test(text),
-  );
-}
 
 const hasThresholds = ({ bindings }: Network, { id }: NetworkNode): boolean =>
   bindings.some(({ from, threshold }) => threshold && from.node === id);
@@ -157,7 +149,7 @@ export function entrySource(network: Network, node: NetworkNode): string {
   fields.push(`drivers: [${drivers.join(', ')}]`);
   const { platform, power, cipher } = platformOf(node.profile).fittings;
   const fittings = [`platform: ${use(platform)}`, `cipher: ${use(cipher)}`];
-  if (restsFlash(node) && hasOwnHandlers(network, node))
+  if (restsFlash(node) && startsTimers(ownSourcesOf(network, node)))
     fittings.push(`power: ${use(SHARED_POWER)}(${use(power)})`);
   else if (node.sleeps) fittings.push(`power: ${use(power)}`);
   for (const bus of namesOf(BUSES))

@@ -1,14 +1,15 @@
 // The variable blocks that a node's modules take, judged from their text. docs/modules.md gives the measurements.
 import type { Network, NetworkNode } from '../../network/model.ts';
 import { platformOf } from '../../network/pins.ts';
-import { ownSourcesOf } from './sources.ts';
+import { ownSourcesOf, startsTimers } from './sources.ts';
 
-/** The loader, and the stand-ins for timers and watches. */
-const LOADER_BLOCKS = 90;
+const LOADER_BLOCKS = 30;
+/** The stand-ins for timers and watches, with one of them running. */
+const TIMERS_BLOCKS = 100;
 /** Its scope, and one object that it has made. */
-const MODULE_BLOCKS = 60;
-const FUNCTION_BLOCKS = 9;
-/** A constant in a table, or a field. */
+const MODULE_BLOCKS = 50;
+const FUNCTION_BLOCKS = 8;
+/** A variable, a field, or a number in a list. */
 const FIELD_BLOCKS = 3;
 /** Where the program runs from RAM. */
 const TEXT_BYTES_PER_BLOCK = 4;
@@ -20,16 +21,14 @@ export function blocksOfModule(source: string, runsFromRam: boolean): number {
   return Math.ceil(
     MODULE_BLOCKS +
       FUNCTION_BLOCKS * count(code, /\bfunction\b|=>/g) +
-      FIELD_BLOCKS * count(code, /\w['"]?\s*:|\b(var|let|const)\b/g) +
+      FIELD_BLOCKS * count(code, /\w['"]?\s*:|\b(var|let|const)\b|\d\s*,\s*(?=-?\d)/g) +
       (runsFromRam ? count(code, /\S/g) / TEXT_BYTES_PER_BLOCK : 0),
   );
 }
 
 export function moduleBlocks(network: Network, node: NetworkNode): number {
-  const sources = [...ownSourcesOf(network, node).modules.values()];
+  const sources = ownSourcesOf(network, node);
   const runsFromRam = platformOf(node.profile).codeBlocks !== undefined;
-  return sources.reduce(
-    (sum, each) => sum + blocksOfModule(each, runsFromRam),
-    sources.length && LOADER_BLOCKS,
-  );
+  const shared = (sources.modules.size > 0 ? LOADER_BLOCKS : 0) + (startsTimers(sources) ? TIMERS_BLOCKS : 0);
+  return [...sources.modules.values()].reduce((sum, each) => sum + blocksOfModule(each, runsFromRam), shared);
 }

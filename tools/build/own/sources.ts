@@ -62,3 +62,7 @@ export function ownSourcesOf(network: Network, node: NetworkNode): OwnSources {
   for (const file of ownFilesOf(network, node)) add(sources.files, file, file);
   return sources;
 }
+
+/** Whether any of them may start a timer or a watch, whose handlers do not pass through the HAL. */
+export const startsTimers = ({ files, modules }: OwnSources): boolean =>
+  [...files.values(), ...modules.values()].some((text) => /\bset(Timeout|Interval|Watch)\b/.test(text));

@@ -92,7 +92,7 @@ export class SimulatedBuses implements SensorBuses {
   /** The board has driven a pin to another level, or let go of it. */
   pinDriven(pin: number, high: boolean | undefined): void {
     const device = this.devices.find((each) => each.pin === pin);
-    const chip = device && this.listening(device, DEVICE_TYPES[device.type].pinModel);
+    const chip = device && this.listening(device, DEVICE_TYPES[device.simulateAs ?? device.type].pinModel);
     if (!chip) return;
     const answerPin = chip.answersOn ? device.options.pins![chip.answersOn] : pin;
     const edges = chip.onDriven(high, this.around.nowMicros());
@@ -138,7 +138,7 @@ export class SimulatedBuses implements SensorBuses {
 
   private chipsWhere(test: (device: Device) => boolean): SensorChip[] {
     return this.devices.filter(test).flatMap((device) => {
-      const chip = this.listening(device, DEVICE_TYPES[device.type].model);
+      const chip = this.listening(device, DEVICE_TYPES[device.simulateAs ?? device.type].model);
       return chip ? behindItsWire(chip, () => this.faults.get(device.name)) : [];
     });
   }

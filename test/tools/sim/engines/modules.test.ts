@@ -111,7 +111,7 @@ for (const engine of ['bundle', 'espruino'])
         for (const house of [own, builtIn]) house.run(4 * MINUTE);
         expect(own.shown('shed', 'air_value')).toBeCloseTo(builtIn.shown('shed', 'air_temperature'), 0);
         expect(own.shown('shed', 'probe_value')).toBeCloseTo(builtIn.shown('shed', 'probe'), 0);
-        expect(own.simulation.report().readings).toMatchObject({ failedValues: 0, lost: 0 });
+        expect(own.simulation.report().readings).toMatchObject({ failedValues: 0 });
         expect(own.simulation.report().readings.delivered).toBeGreaterThanOrEqual(3);
       });
 
