@@ -87,12 +87,27 @@ const UNRULY = {
       Promise.resolve().then(function () { print('later'); throw new Error('nobody catches this'); });
       print('sooner');
     };`,
+  'Buses.js': `
+    exports.start = function (port, miso, clock) {
+      var spi = new SPI(), soft = new I2C();
+      miso.mode('input_pullup');
+      spi.setup({ sck: clock, miso: miso });
+      spi.write(1, [2], clock);
+      shiftOut(clock, { repeat: 8 }, 0x80);
+      soft.setup({ sda: miso, scl: clock });
+      port.setup(9600, { rx: miso });
+      port.on('data', print);
+      var digest = new Uint8Array(require('crypto').SHA256('abc'));
+      print('buses', spi.send(1), spi.send([1, 'ab']).length, soft.readReg(9, 0, 1)[0], port instanceof Serial, digitalRead([miso, miso]), digest[0]);
+      Promise.all([1, Promise.resolve(2)]).then(function (both) { print('sums', E.variance(both, 0), E.reverseByte(both[1])); });
+    };`,
   'Broken.js': 'exports.connect = function (bus) { bus.writeTo(0x23, 1); };',
   'script.ts': `
     I2C1.setup({ sda: D21, scl: D22 });
     require('Broken').connect(I2C1);
     export default () => {
       require('Unruly').start(D13);
+      require('Buses').start(Serial2, D33, D4);
       require('Pins').start(D25, D32);
     };`,
 };
@@ -122,6 +137,7 @@ for (const engine of ['bundle', 'espruino'])
         expect(lines('tick')).toEqual(['tick 1 2', 'tick 2 7', 'tick 3 12']);
         expect(lines('pins')).toEqual(['pins D25 true true 5 3 Hii']);
         expect(house.printed.filter((line) => /sooner|later/.test(line))).toEqual(['sooner', 'later']);
+        expect([...lines('buses'), ...lines('sums')]).toEqual(['buses 255 3 255 true 3 186', 'sums 5 64']);
         expect(lines('no ACK')).toHaveLength(1);
         expect(lines('Unhandled promise rejection: Error: nobody catches this')).toHaveLength(1);
         expect(house.simulation.report().readings.delivered).toBeGreaterThanOrEqual(3);
