@@ -110,12 +110,7 @@ export function createLink(context: Context): Link {
     if (frame.to !== BROADCAST) isChallenge = !neighbours.counters[neighbours.slotOf(frame.to)];
     let payload = frame.repack ? frame.repack() : frame.payload || [];
     if (frame.bornAtMs !== undefined) payload = join(payload, ageBytes(clock.now() - frame.bornAtMs));
-    return envelope.seal(
-      frame.payload && !frame.isNotice ? PAYLOAD : PROBE,
-      frameCounter,
-      frame.to,
-      payload,
-    );
+    return envelope.seal(frame.payload && !frame.isNotice ? PAYLOAD : PROBE, frameCounter, frame.to, payload);
   }
 
   function accept(slot: number, frameCounter: number): void {

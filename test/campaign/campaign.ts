@@ -28,7 +28,9 @@ export async function observe(seed, engine = 'mock', sleep = false) {
     // A node that has spent its budget for listening may take a day to find its sleeping relay again.
     // A command for a node behind several sleeping relays lives for hours.
     const isOwed = () =>
-      [checkReadings, checkCommands].some((check) => check({ network, records, arrivals, countedMs: COUNTED_MS }, createFigures()).length > 0);
+      [checkReadings, checkCommands].some(
+        (check) => check({ network, records, arrivals, countedMs: COUNTED_MS }, createFigures()).length > 0,
+      );
     while (sleep && simulation.nowMs < END_MS + 24 * HOUR && isOwed())
       simulation.runUntil(simulation.nowMs + HOUR);
     return { network, records, arrivals, countedMs: COUNTED_MS, report: simulation.report() };

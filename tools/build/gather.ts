@@ -73,8 +73,12 @@ export function gatherFunctions(tree: SyntaxTree): Program {
     if (node.type === 'Property')
       return { ...node, shorthand: false, key: { ...node.key }, value: rewrite(node.value) } as Node;
     if (node.type === 'VariableDeclaration') {
-      const declarations = node.declarations.filter(({ id }) => !places.has(tree.variableOf(id))).map(rewrite);
-      return declarations.length ? ({ ...node, declarations } as Node) : nodeAt(node, { type: 'EmptyStatement' });
+      const declarations = node.declarations
+        .filter(({ id }) => !places.has(tree.variableOf(id)))
+        .map(rewrite);
+      return declarations.length
+        ? ({ ...node, declarations } as Node)
+        : nodeAt(node, { type: 'EmptyStatement' });
     }
     const called = node.type === 'CallExpression' && places.get(tree.variableOf(node.callee));
     if (!called) return mapChildren(node, rewrite);
@@ -89,7 +93,12 @@ export function gatherFunctions(tree: SyntaxTree): Program {
 
   /** Gives `if (!choice--) { … }`, which needs no `return` after it. */
   function branchFor({ value: { body } }: Member): Node {
-    const counted = nodeAt(body, { type: 'UpdateExpression', operator: '--', prefix: false, argument: named(body, '$choice') });
+    const counted = nodeAt(body, {
+      type: 'UpdateExpression',
+      operator: '--',
+      prefix: false,
+      argument: named(body, '$choice'),
+    });
     const statements =
       body.type === 'BlockStatement'
         ? body.body.map(rewrite)
@@ -110,9 +119,16 @@ export function gatherFunctions(tree: SyntaxTree): Program {
       params: [named(widest, '$choice'), ...widest.params.map(rewrite)],
       body: nodeAt(widest, { type: 'BlockStatement', body: members.map(branchFor) }),
     });
-    const declarator = nodeAt(widest, { type: 'VariableDeclarator', id: named(widest, `$group${group}`), init });
+    const declarator = nodeAt(widest, {
+      type: 'VariableDeclarator',
+      id: named(widest, `$group${group}`),
+      init,
+    });
     return nodeAt(widest, { type: 'VariableDeclaration', kind: 'var', declarations: [declarator] });
   }
 
-  return { ...tree.program, body: [...groups.map(declare), ...tree.program.body.map(rewrite)] as Statement[] };
+  return {
+    ...tree.program,
+    body: [...groups.map(declare), ...tree.program.body.map(rewrite)] as Statement[],
+  };
 }

@@ -41,13 +41,15 @@ export function createSearch(context: Context, link: Link, member: Member): Sear
   /** The time that earns one search. */
   const priceMs = searchMs / LISTENING_SHARE;
   const fullCreditMs = SEARCHES_IN_HAND * priceMs;
-  const kept = context.keep((): Kept<'weakSinceMs' | 'askAtMs' | 'retryAtMs' | 'creditEmptyAtMs' | 'borrowAtMs'> => ({
-    weakSinceMs,
-    askAtMs: Math.round(askAtMs),
-    retryAtMs: Math.round(retryAtMs),
-    creditEmptyAtMs: Math.round(creditEmptyAtMs),
-    borrowAtMs: Math.round(borrowAtMs),
-  }));
+  const kept = context.keep(
+    (): Kept<'weakSinceMs' | 'askAtMs' | 'retryAtMs' | 'creditEmptyAtMs' | 'borrowAtMs'> => ({
+      weakSinceMs,
+      askAtMs: Math.round(askAtMs),
+      retryAtMs: Math.round(retryAtMs),
+      creditEmptyAtMs: Math.round(creditEmptyAtMs),
+      borrowAtMs: Math.round(borrowAtMs),
+    }),
+  );
   let weakSinceMs = kept ? kept.weakSinceMs : -LONG_PATIENCE_MS;
   let askAtMs = kept ? kept.askAtMs : 0;
   let retryAtMs = kept ? kept.retryAtMs : 0;
@@ -102,7 +104,8 @@ export function createSearch(context: Context, link: Link, member: Member): Sear
       nowMs - weakSinceMs >= (member.batteryHeard ? PATIENCE_MS : LONG_PATIENCE_MS)
     ) {
       creditEmptyAtMs += priceMs;
-      borrowAtMs = nowMs + Math.min(Math.max(weakMs, SHORTEST_GAP_ON_CREDIT_MS), LONGEST_GAP_ON_CREDIT * priceMs);
+      borrowAtMs =
+        nowMs + Math.min(Math.max(weakMs, SHORTEST_GAP_ON_CREDIT_MS), LONGEST_GAP_ON_CREDIT * priceMs);
       asked = [];
       context.listenUntilMs = searchEndMs = nowMs + searchMs;
       askOverheardGapMs = link.exchangeMs();
