@@ -105,6 +105,8 @@ export interface DeviceManifest {
   fullerDriver?: Part<DeviceDriver>;
   /** Its driver needs more than the plain sampler gives: see firmware/logic/full-sampler.ts. */
   needsFullSampler?: boolean;
+  /** Variable blocks that its driver takes beyond an ordinary one's. */
+  extraBlocks?: number;
   /** The optional parts of the HAL that its driver calls. */
   buses?: readonly ('i2c' | 'oneWire' | 'pwm')[];
   /** Which of the board's pins can serve it. On I2C that is the data line. */

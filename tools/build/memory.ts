@@ -1,6 +1,10 @@
 // Whether each node fits its board's variable blocks. Fitted to bench/board-memory.ts: see docs/performance.md.
+import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
+import { COORDINATORS_RECORDS } from '../../firmware/equipped-coordinator.ts';
+import type { NodeSettings } from '../../firmware/settings.ts';
 import { RADIOS } from '../../hal/radios/index.ts';
 import { moduleBlocks } from './own/module-blocks.ts';
+import { hasFullOutputs, hasFullSampler, ownFilesOf } from './parts.ts';
 import { nodeSettings } from './settings-files.ts';
 import { mention } from '../network/figures.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
@@ -19,27 +23,66 @@ const DEVICE_BLOCKS = 72;
 const DRIVER_BLOCKS = 20;
 const BINDINGS_CODE_BLOCKS = 80;
 const BINDING_BLOCKS = 12;
+const FULL_SAMPLER_BLOCKS = 120;
+const FULL_OUTPUTS_BLOCKS = 130;
+const RULE_BLOCKS = 30;
+const THRESHOLD_BLOCKS = 50;
+const ERROR_REPORT_BLOCKS = 20;
+/** With a script the size of the example's. */
+const SCRIPT_BLOCKS = 300;
+const SCRIPT_VALUE_BLOCKS = 25;
+/** The part of an end node that a coordinator with devices runs too. */
+const EQUIPPED_BLOCKS = 230;
 /** For what the benchmark leaves out: the interpreter's own variables and its pin watches. */
 const RESERVE_BLOCKS = 50;
 
-function plainPeakBlocks(network: Network, node: NetworkNode): number {
-  const { capacity, maxNeighbours, devices, bindings } = nodeSettings(network, node, new Uint8Array());
-  const { keepsRam, codeBlocks = 0 } = platformOf(node.profile);
-  const shared =
-    codeBlocks +
-    RADIOS[node.chip].extraBlocks +
-    NEIGHBOUR_BLOCKS * maxNeighbours +
-    moduleBlocks(network, node);
+function deviceBlocks(node: NetworkNode, { devices }: NodeSettings): number {
+  const types = [...new Set(node.devices.map(({ type }) => type))];
+  return (
+    DEVICE_BLOCKS * devices.length +
+    DRIVER_BLOCKS * new Set(devices.map(({ driver }) => driver)).size +
+    types.reduce((sum, type) => sum + (DEVICE_TYPES[type].extraBlocks ?? 0), 0)
+  );
+}
+
+function logicBlocks(network: Network, node: NetworkNode, settings: NodeSettings): number {
+  const { bindings, thresholds = [], rules = [], scriptValues } = settings;
+  const bound = bindings.length + thresholds.length;
+  return (
+    (bound > 0 ? BINDINGS_CODE_BLOCKS + BINDING_BLOCKS * bound : 0) +
+    THRESHOLD_BLOCKS * thresholds.length +
+    RULE_BLOCKS * rules.length +
+    (hasFullSampler(network, node) ? FULL_SAMPLER_BLOCKS : 0) +
+    (hasFullOutputs(network, node) ? FULL_OUTPUTS_BLOCKS : 0) +
+    (ownFilesOf(network, node).length > 0 ? ERROR_REPORT_BLOCKS : 0) +
+    (scriptValues ? SCRIPT_BLOCKS + SCRIPT_VALUE_BLOCKS * scriptValues.length : 0)
+  );
+}
+
+function roleBlocks(node: NetworkNode, { capacity }: NodeSettings): number {
   if (node.role === 'coordinator')
-    return Math.ceil(BASE_BLOCKS.coordinator + shared + LEDGER_ROW_BLOCKS * capacity);
-  const reboots = node.sleeps && !keepsRam;
-  return Math.ceil(
+    return (
+      BASE_BLOCKS.coordinator +
+      LEDGER_ROW_BLOCKS * capacity +
+      (node.devices.length > 0 ? EQUIPPED_BLOCKS + RECORD_BLOCKS * COORDINATORS_RECORDS : 0)
+    );
+  const reboots = node.sleeps && !platformOf(node.profile).keepsRam;
+  return (
     BASE_BLOCKS[reboots ? 'rebootsToSleep' : node.sleeps ? 'sleepsInRam' : 'awake'] +
-      shared +
-      (RECORD_BLOCKS + (reboots ? SAVED_RECORD_BLOCKS : 0)) * capacity +
-      DEVICE_BLOCKS * devices.length +
-      DRIVER_BLOCKS * new Set(devices.map(({ driver }) => driver)).size +
-      (bindings.length > 0 ? BINDINGS_CODE_BLOCKS + BINDING_BLOCKS * bindings.length : 0),
+    (RECORD_BLOCKS + (reboots ? SAVED_RECORD_BLOCKS : 0)) * capacity
+  );
+}
+
+function plainPeakBlocks(network: Network, node: NetworkNode): number {
+  const settings = nodeSettings(network, node, new Uint8Array());
+  return Math.ceil(
+    roleBlocks(node, settings) +
+      deviceBlocks(node, settings) +
+      logicBlocks(network, node, settings) +
+      moduleBlocks(network, node) +
+      (platformOf(node.profile).codeBlocks ?? 0) +
+      RADIOS[node.chip].extraBlocks +
+      NEIGHBOUR_BLOCKS * settings.maxNeighbours,
   );
 }
 

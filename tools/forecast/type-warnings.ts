@@ -13,6 +13,7 @@ import { packageRoot } from '../package-root.ts';
 
 const MOST_SHOWN = 10;
 const GLOBALS = join(packageRoot, 'firmware/espruino-globals.d.ts');
+const GLOBALS_NAME = 'hearthmesh/espruino';
 const OPTIONS: ts.CompilerOptions = {
   strict: true,
   noEmit: true,
@@ -51,6 +52,14 @@ function createProgram(files: string[], uses: Map<string, Use>): ts.Program {
   const { readFile, fileExists } = host;
   host.readFile = (path) => uses.get(resolve(path))?.source ?? readFile(path);
   host.fileExists = (path) => uses.has(resolve(path)) || fileExists(path);
+  // The package need not be installed beside the user's files.
+  host.resolveTypeReferenceDirectiveReferences = (references, from) =>
+    references.map((reference) => {
+      const name = typeof reference === 'string' ? reference : reference.fileName;
+      return name === GLOBALS_NAME
+        ? { resolvedTypeReferenceDirective: { primary: true, resolvedFileName: GLOBALS } }
+        : ts.resolveTypeReferenceDirective(name, from, OPTIONS, host);
+    });
   return ts.createProgram(
     [...files, ...uses.keys(), ...(existsSync(GLOBALS) ? [GLOBALS] : [])],
     OPTIONS,

@@ -21,11 +21,11 @@ export interface NodeReport extends ReadingCounts {
   forwarded: number;
   frames: number;
   resets: number;
-  /** Whether it ends on what the file builds now. */
   /** How often each value arrived as failed, by its name. */
   failedValues: Record<string, number>;
   /** What a node with code of the user's own has reported, with file and line. */
   errors: string[];
+  /** Whether it ends on what the file builds now. */
   upToDate: boolean;
   maxDutyCycle: number;
   averageMicroamps: number;

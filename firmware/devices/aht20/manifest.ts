@@ -19,6 +19,7 @@ export const aht20 = {
   ...answersLate([createAht20, 'firmware/devices/aht20/driver.ts']),
   buses: ['i2c'],
   pins: 'inputPins',
+  extraBlocks: 30,
   keys: { ...I2C_KEYS, ...POWER_KEYS },
   addresses: [0x38],
   quantities: (): Quantity[] => [TEMPERATURE, HUMIDITY],

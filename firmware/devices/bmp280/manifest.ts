@@ -8,6 +8,7 @@ export const bmp280 = {
   ...bme280,
   driver: [createBmp280, 'firmware/devices/bmp280/driver.ts'],
   quantities: (): Quantity[] => [TEMPERATURE, PRESSURE],
+  extraBlocks: 30,
   model: createBmp280Chip,
   levelsFor: THERMOMETER_LEVELS,
 } satisfies DeviceManifest;

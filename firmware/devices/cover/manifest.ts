@@ -47,6 +47,7 @@ export const cover = {
   otherPins: ({ closePin }: Entry): OtherPin[] => [
     { name: 'close', path: ['closePin'], pin: closePin, kind: 'outputPins' },
   ],
+  extraBlocks: 125,
   keys,
   needsFullSampler: true,
   quantities: (entry: Entry): Quantity[] => [

@@ -18,6 +18,7 @@ export const dht22 = {
   spellings: ['am2302'],
   ...answersLate([createDht22, 'firmware/devices/dht22/driver.ts']),
   pins: 'inputPins',
+  extraBlocks: 125,
   keys: POWER_KEYS,
   // An answer takes half of Espruino's queue of events, and two at once would delay each other's interrupts.
   mostPerNode: 1,

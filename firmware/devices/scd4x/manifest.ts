@@ -61,6 +61,7 @@ export const scd4x = {
   ...answersLate([createScd4x, 'firmware/devices/scd4x/driver.ts']),
   buses: ['i2c'],
   pins: 'inputPins',
+  extraBlocks: 120,
   keys,
   addresses: [0x62],
   quantities: (): Quantity[] => [

@@ -36,6 +36,7 @@ export const ultrasonic = {
   otherPins: ({ echo }: Entry): OtherPin[] => [
     { name: 'echo', path: ['echo'], pin: echo, kind: 'inputPins' },
   ],
+  extraBlocks: 30,
   keys,
   quantities: ({ empty }: Entry): Quantity[] => (empty === undefined ? [DISTANCE] : [DISTANCE, LEVEL]),
   resolve({ empty = 0, full = 0 }: Entry, { report }: EntryChecks): DriverOptions {

@@ -121,7 +121,8 @@ test('marks change no line and no result, whatever the style', () => {
   ]);
 });
 
-const TYPED = `import type { SensorDriver } from 'hearthmesh';
+const TYPED = `/// <reference types="hearthmesh/espruino" />
+import type { SensorDriver } from 'hearthmesh';
 const driver: SensorDriver<{ gain: number }, 'probe'> = (hal, settings) => ({
   read: () => [hal.adc.read(settings.pins.probe) * settings.own.gain],
 });
