@@ -157,7 +157,9 @@ describe('files', () => {
     ['UTF-16LE', Buffer.from(`\ufeff${text}`, 'utf16le')],
     ['UTF-16BE without a mark', Buffer.from(text, 'utf16le').swap16()],
     ['Windows-1252', Buffer.from(text, 'latin1')],
-  ])('%s', (_name, bytes) => expect(load(bytes)).toEqual(parseNetwork(text)));
+  ])('%s', (_name, bytes) =>
+    expect(load(bytes)).toEqual({ ...parseNetwork(text), modulesFolder: expect.any(String) }),
+  );
 
   test('Windows-1252 is not Latin-1', () => {
     expect(load(Buffer.from(`name: Jo\x92s\n${PAIR}`, 'latin1')).name).toBe('Jo’s');
