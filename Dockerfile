@@ -1,4 +1,4 @@
-# The gateway in a container. docs/deploying.md says how to run it.
+# The gateway in a container. docs/reference/deploying.md says how to run it.
 FROM node:22-slim AS build
 WORKDIR /src
 COPY . .

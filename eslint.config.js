@@ -29,7 +29,7 @@ const toolRules = TOOL_LAYERS.flatMap((layer, index) =>
     const banned = TOOL_LAYERS.slice(0, index + 1)
       .flat()
       .filter((other) => other !== folder);
-    const message = `tools/${folder} may use only the layers below it: see docs/architecture.md.`;
+    const message = `tools/${folder} may use only the layers below it: see docs/internals/architecture.md.`;
     return {
       files: [`tools/${folder}/**`],
       rules: forbidImports({ regex: `^(\\.\\./)+(${banned.join('|')})/`, message }),

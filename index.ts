@@ -1,4 +1,4 @@
-// The package's public API, as docs/api.md describes it. Whatever is named here has to be kept.
+// The package's public API, as docs/reference/api.md describes it. Whatever is named here has to be kept.
 export * from './firmware/api.ts';
 export { createMockBoard, type MockBoard } from './tools/api/mock-board.ts';
 export { type Report, simulate, Simulation, type SimulationOptions } from './tools/api/simulation.ts';

@@ -1,4 +1,4 @@
-// What a network's readings cost on the air, under psr and under flood. docs/performance.md gives the method.
+// What a network's readings cost on the air, under psr and under flood. docs/reference/performance.md gives the method.
 import Table from 'cli-table3';
 import { Command } from 'commander';
 import type { Protocol } from '../protocols/index.ts';

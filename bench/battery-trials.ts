@@ -1,4 +1,4 @@
-// What a sleeping node does when its surroundings change. docs/battery.md gives the method.
+// What a sleeping node does when its surroundings change. docs/reference/battery.md gives the method.
 import type { Network, NetworkNode } from '../tools/network/model.ts';
 import { rssiForDelivery } from '../tools/network/path-loss.ts';
 import { createRandomStream } from '../tools/sim/random-stream.ts';

@@ -1,4 +1,4 @@
-// The current, flash wear and recovery of a network's sleeping nodes. docs/battery.md gives the method.
+// The current, flash wear and recovery of a network's sleeping nodes. docs/reference/battery.md gives the method.
 import Table from 'cli-table3';
 import { Command, InvalidArgumentError } from 'commander';
 import { airtimeMicros } from '../hal/radios/airtime.ts';

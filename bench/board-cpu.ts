@@ -1,4 +1,4 @@
-// What a relay's handlers cost on the real interpreter, in reference loops. docs/performance.md gives the method.
+// What a relay's handlers cost on the real interpreter, in reference loops. docs/reference/performance.md gives the method.
 import Table from 'cli-table3';
 import { REFERENCE_LOOPS } from '../hal/mock/work-costs.ts';
 import { ACK, BROADCAST, KIND_MASK, PAYLOAD, TO } from '../protocols/link/frame.ts';

@@ -1,4 +1,4 @@
-// Whether a relay's variable blocks grow on the real interpreter. docs/performance.md gives the method.
+// Whether a relay's variable blocks grow on the real interpreter. docs/reference/performance.md gives the method.
 // Usage: board-growth.ts [frames]
 import { fifoFrames, READ_FIFO, record, WRITE_FIFO } from './board-recording.ts';
 import { COUNT_BLOCKS, interpreterOrExit, replay } from './board-replay.ts';

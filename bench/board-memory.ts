@@ -1,4 +1,4 @@
-// A node's variable blocks on the real interpreter. docs/performance.md gives the method.
+// A node's variable blocks on the real interpreter. docs/reference/performance.md gives the method.
 // Usage: board-memory.ts [--gathered] [a word from the titles of the scenes to run]
 import { parseArgs } from 'node:util';
 import Table from 'cli-table3';

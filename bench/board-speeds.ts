@@ -1,4 +1,4 @@
-// Whether boards of any speed, and of different speeds, share a mesh. docs/link-layer.md gives the method.
+// Whether boards of any speed, and of different speeds, share a mesh. docs/internals/link-layer.md gives the method.
 import Table from 'cli-table3';
 import type { Chip } from '../hal/radios/index.ts';
 import type { EngineName } from '../tools/sim/engine-names.ts';

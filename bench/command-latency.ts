@@ -1,4 +1,4 @@
-// The time from the host's call to the output pin, three hops away. docs/delivery.md gives the method.
+// The time from the host's call to the output pin, three hops away. docs/reference/performance.md gives the method.
 import Table from 'cli-table3';
 import { parseNetwork } from '../tools/network/load.ts';
 import type { Network } from '../tools/network/model.ts';

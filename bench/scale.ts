@@ -1,4 +1,4 @@
-// Delivery, and the simulator's own time and memory, on small and large networks. docs/performance.md gives the method.
+// Delivery, and the simulator's own time and memory, on small and large networks. docs/reference/performance.md gives the method.
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import Table from 'cli-table3';

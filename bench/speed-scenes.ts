@@ -1,4 +1,4 @@
-// Networks whose boards differ in speed. docs/link-layer.md gives the method.
+// Networks whose boards differ in speed. docs/internals/link-layer.md gives the method.
 import { type BoardName, DEFAULT_BOARDS } from '../hal/boards/index.ts';
 import type { Chip } from '../hal/radios/index.ts';
 import type { Protocol } from '../protocols/index.ts';

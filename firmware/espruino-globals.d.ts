@@ -1,5 +1,5 @@
 // Espruino's globals, for a user's own driver or script: /// <reference types="hearthmesh/espruino" />
-// Those that Node has too are declared so that they merge with Node's. docs/modules.md says which board has what.
+// Those that Node has too are declared so that they merge with Node's. docs/reference/modules.md says which board has what.
 /* eslint-disable no-var, @typescript-eslint/no-explicit-any */
 
 declare namespace Espruino {

@@ -1,4 +1,4 @@
-# The Supervisor builds from this folder alone, so the package is packed into it first: see docs/deploying.md.
+# The Supervisor builds from this folder alone, so the package is packed into it first: see docs/reference/deploying.md.
 FROM node:22-slim
 # serialport asks udevadm what is on each port.
 RUN apt-get update \

@@ -1,4 +1,4 @@
-// What users write: sensors, outputs and scripts. docs/own-code.md describes each.
+// What users write: sensors, outputs and scripts. docs/reference/own-code.md describes each.
 import type { Hal } from '../../hal/hal.ts';
 import type { Context } from '../../protocols/context.ts';
 import type { DeviceSettings } from '../settings.ts';

@@ -2,7 +2,7 @@ import type { Chip } from '../radios/index.ts';
 import type { Wiring } from '../wiring.ts';
 import type { PlatformName } from './platform.ts';
 
-/** The board without its radio. All of it is assumed or second-hand: see docs/battery.md. */
+/** The board without its radio. All of it is assumed or second-hand: see docs/reference/battery.md. */
 export interface PowerProfile {
   awakeMicroamps: number;
   asleepMicroamps: number;

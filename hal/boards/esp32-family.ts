@@ -13,7 +13,7 @@ export const ESP32_FLASH = {
   headerReadMicros: 30,
   eraseCycles: 100_000,
 };
-/** Assumed, also for the C3 and S3: each build takes what the heap has left. See docs/hardware.md. */
+/** Assumed, also for the C3 and S3: each build takes what the heap has left. See docs/reference/verification.md. */
 export const ESP32_BLOCKS = 3100;
 export const ESP32_STORAGE_BYTES = 224 * 4096;
 /** 45 kΩ. */

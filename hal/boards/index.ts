@@ -1,4 +1,4 @@
-// docs/hardware.md says where each board's pins and currents come from.
+// docs/reference/verification.md says where each board's pins and currents come from.
 import type { Chip } from '../radios/index.ts';
 import { ESP32_BOARDS, ESP32_PLATFORM } from './esp32.ts';
 import { C3_BOARDS, C3_PLATFORM } from './esp32c3.ts';

@@ -1,4 +1,4 @@
-// Seeed's XIAO nRF52840 under Espruino's XIAOBLE build. docs/xiao.md gives the reasons.
+// Seeed's XIAO nRF52840 under Espruino's XIAOBLE build. docs/reference/xiao.md gives the reasons.
 import type { Power } from '../hal.ts';
 import { UNKNOWN_CAUSE } from '../reset-cause.ts';
 import type { Wiring } from '../wiring.ts';

@@ -62,7 +62,7 @@ function loadPackage(system: HatSystem): Sx127xPackage {
     throw new HatError(
       firstLine(error) === `Cannot find module '${PACKAGE}'`
         ? `A coordinator on a Raspberry Pi needs the optional package ${PACKAGE}. On the Pi, run ${INSTALL}.`
-        : `${PACKAGE} is installed but does not load (${firstLine(error)}). Run "npm rebuild", and see docs/raspberry-pi.md.`,
+        : `${PACKAGE} is installed but does not load (${firstLine(error)}). Run "npm rebuild", and see docs/reference/raspberry-pi.md.`,
     );
   }
 }
@@ -113,7 +113,7 @@ function busOver({ _spi, _dio0Gpio, _resetGpio }: Handles): RadioBus {
 
 /**
  * The package finds, opens and resets the chip. Frames then go through its handles, not its methods, which
- * cannot listen before talking or send for longer than about 100 ms. See docs/raspberry-pi.md.
+ * cannot listen before talking or send for longer than about 100 ms. See docs/reference/raspberry-pi.md.
  */
 export async function openHat(pins: RadioPins, system: HatSystem = THIS_SYSTEM): Promise<Hat> {
   const spiDevice = SPI0_DEVICES[pins.cs];

@@ -10,7 +10,7 @@ const LOWEST_AT = 1;
 
 /**
  * The floor is the host's clock in these steps. Over an hour the duty cycle keeps a node well below this
- * rate, so a new build starts above whatever the board that it replaces has used. See docs/security.md.
+ * rate, so a new build starts above whatever the board that it replaces has used. See docs/internals/encryption.md.
  */
 export const COUNTERS_PER_SECOND = 32;
 

@@ -1,4 +1,4 @@
-// What is assumed of a neighbour's speed until it has been measured. docs/link-layer.md gives the reasons.
+// What is assumed of a neighbour's speed until it has been measured. docs/internals/link-layer.md gives the reasons.
 import { MAX_FRAME_BYTES } from '../../hal/radio.ts';
 import type { Context } from '../context.ts';
 

@@ -24,7 +24,7 @@ export async function loadCustomDrivers(network: Network): Promise<Map<string, u
       throw new UserError(`${file}: loading it threw ${String(error)}. Do the work inside its functions.`);
     }
     if (typeof drivers.get(file) !== 'function')
-      throw new UserError(`${file}: its default export must be a function. See docs/own-code.md.`);
+      throw new UserError(`${file}: its default export must be a function. See docs/reference/own-code.md.`);
   }
   return drivers;
 }

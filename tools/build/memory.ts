@@ -1,4 +1,4 @@
-// Whether each node fits its board's variable blocks. Fitted to bench/board-memory.ts: see docs/performance.md.
+// Whether each node fits its board's variable blocks. Fitted to bench/board-memory.ts: see docs/reference/performance.md.
 import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
 import { COORDINATORS_RECORDS } from '../../firmware/equipped-coordinator.ts';
 import type { NodeSettings } from '../../firmware/settings.ts';

@@ -11,7 +11,7 @@ import { askRegion, parseRegion } from './region-choice.ts';
 
 function boardAndRadio(region: RegionName | undefined): string {
   const board = (name: BoardName): string =>
-    `board: ${name} # docs/hardware.md lists the others; a node may name its own`;
+    `board: ${name} # docs/reference/hardware.md lists the others; a node may name its own`;
   if (region === '2.4GHz') {
     return `${board('devkit-nrf24')}
 
@@ -31,7 +31,7 @@ radio:
 
 const template = (
   region: RegionName | undefined,
-): string => `# A Hearthmesh network. docs/network-file.md describes every key.
+): string => `# A Hearthmesh network. docs/reference/network-file.md describes every key.
 version: 1
 name: home
 protocol: psr # routes through mains-powered nodes wherever it can
@@ -53,7 +53,7 @@ nodes:
     position: [7, 5]
     floor: 1
     sensors:
-      # The types are ${Object.keys(SENSOR_TYPES).join(', ')}: see docs/sensors.md.
+      # The types are ${Object.keys(SENSOR_TYPES).join(', ')}: see docs/reference/sensors.md.
       - { type: ds18b20, name: temperature, pin: D13 }
       - { type: adc, name: light, pin: D36, range: [0, 100], unit: '%' }
 

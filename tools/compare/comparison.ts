@@ -19,7 +19,7 @@ export interface Spread {
 
 export type Spreads = Record<keyof TrialFigures, Spread | null>;
 
-/** What `compare --json` prints. docs/protocols.md says how each figure is counted. */
+/** What `compare --json` prints. docs/reference/protocols.md says how each figure is counted. */
 export interface Comparison {
   version: number;
   network: string;

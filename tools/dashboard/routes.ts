@@ -1,4 +1,4 @@
-// The routes that read history and give commands. docs/dashboard.md lists them.
+// The routes that read history and give commands. docs/reference/dashboard.md lists them.
 import { Readable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { z } from 'zod';

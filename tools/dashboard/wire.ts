@@ -1,4 +1,4 @@
-// What the server and the page say to each other. docs/dashboard.md lists the routes.
+// What the server and the page say to each other. docs/reference/dashboard.md lists the routes.
 import type { ValueKind } from '../../firmware/devices/manifest.ts';
 
 export const WIRE_VERSION = 2;

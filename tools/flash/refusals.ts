@@ -5,7 +5,7 @@ import { bytesOfFiles, readStats } from './layout.ts';
 import { counterFloorOf } from './node-state.ts';
 import type { Repl } from './repl.ts';
 
-/** A counter leads a right clock by less: see docs/security.md. */
+/** A counter leads a right clock by less: see docs/internals/encryption.md. */
 export const LONGEST_LEAD_SECONDS = 600;
 
 export interface MemoryNeed {

@@ -1,4 +1,4 @@
-// The order of the writes is what makes an upload safe to cut: see docs/flashing.md. No Node API is used here.
+// The order of the writes is what makes an upload safe to cut: see docs/internals/upload.md. No Node API is used here.
 import { type NodeSettings, SETTINGS_FILE } from '../../firmware/settings.ts';
 import { SLEEP_FILE } from '../../firmware/snapshot.ts';
 import { COUNTER_FLOOR_FILE } from '../../protocols/link/frame-counter.ts';

@@ -1,4 +1,4 @@
-// Closes an ESP32's Bluetooth and telnet consoles. docs/flashing.md says why Wi-Fi stays enabled.
+// Closes an ESP32's Bluetooth and telnet consoles. docs/internals/upload.md says why Wi-Fi stays enabled.
 import { UserError } from '../user-error.ts';
 import type { Repl } from './repl.ts';
 import { restart } from './restart.ts';

@@ -5,7 +5,7 @@ import type { Repl } from './repl.ts';
 export const XIAO_BUILD = 'XIAOBLE';
 
 export const XIAO_INSTALL_STEPS = [
-  `  1. Get Espruino 2v29 or later for ${XIAO_BUILD} as a .uf2 file. It is not in Espruino's download: see docs/xiao.md.`,
+  `  1. Get Espruino 2v29 or later for ${XIAO_BUILD} as a .uf2 file. It is not in Espruino's download: see docs/reference/xiao.md.`,
   "  2. Press the board's reset button twice. It appears as a USB drive.",
   '  3. Copy the file to that drive.',
 ];

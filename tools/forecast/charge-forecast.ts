@@ -1,4 +1,4 @@
-// Where a battery node's charge should go, by the arithmetic of docs/battery.md.
+// Where a battery node's charge should go, by the arithmetic of docs/reference/battery.md.
 import { BOUND_INPUT } from '../../firmware/settings.ts';
 import { REFERENCE_LOOPS } from '../../hal/mock/work-costs.ts';
 import { airtimeMicros } from '../../hal/radios/airtime.ts';

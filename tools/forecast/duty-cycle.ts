@@ -1,4 +1,4 @@
-// Whether the nodes may transmit for as long as their readings need. docs/network-file.md gives the rules.
+// Whether the nodes may transmit for as long as their readings need. docs/reference/check.md gives the rules.
 import { MAX_FRAME_BYTES } from '../../hal/radio.ts';
 import { airtimeMicros } from '../../hal/radios/airtime.ts';
 import { CHANNELS_PER_PART, RECORD_HEADER_BYTES } from '../../protocols/delivery/record.ts';

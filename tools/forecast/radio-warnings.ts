@@ -1,4 +1,4 @@
-// Radio settings that are accepted, but may break the law. docs/regions.md gives the sources.
+// Radio settings that are accepted, but may break the law. docs/reference/regions.md gives the sources.
 import { isNrf24 } from '../../hal/radios/airtime.ts';
 import type { Network, NetworkRadio } from '../network/model.ts';
 import { bandwidthHz, frequencyHz, subBandOf, toHz } from '../network/radio.ts';

@@ -43,7 +43,7 @@ export type Chemistry = keyof typeof CHEMISTRIES;
 
 const YEAR_HOURS = 365 * 24;
 
-/** At room temperature: the share of its charge that a cell loses in a year by itself, and how long it keeps. See docs/battery.md. */
+/** At room temperature: the share of its charge that a cell loses in a year by itself, and how long it keeps. See docs/reference/battery.md. */
 const AGEING: Record<Chemistry, { lossPerYear: number; years: number }> = {
   'li-ion': { lossPerYear: 0.24, years: 8 },
   lifepo4: { lossPerYear: 0.36, years: 8 },

@@ -17,7 +17,7 @@ import {
   whole,
 } from './text/values.ts';
 
-/** docs/simulator.md says what each does. */
+/** docs/reference/simulator.md says what each does. */
 export type Action =
   | { kind: 'powerOff' | 'powerOn' | 'hang' | 'replace' | 'reflash'; node: number }
   | { kind: 'deaf'; node: number; fault: RadioFault }

@@ -1,4 +1,4 @@
-// A multi-wall log-distance model. docs/network-file.md gives the formula and says what is assumed.
+// A multi-wall log-distance model. docs/reference/network-file.md gives the formula and says what is assumed.
 import type { NetworkFile } from './file/schema.ts';
 import type { NetworkRadio, RadioLink } from './model.ts';
 import { frequencyHz, sensitivityDbm } from './radio.ts';

@@ -1,4 +1,4 @@
-// What a single-channel, non-hopping device may do. docs/regions.md gives the sources.
+// What a single-channel, non-hopping device may do. docs/reference/regions.md gives the sources.
 
 export interface SubBand {
   fromMHz: number;

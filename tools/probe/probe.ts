@@ -1,4 +1,4 @@
-// The order of a probe, and what keeps the board whole however it ends: see docs/probe.md.
+// The order of a probe, and what keeps the board whole however it ends: see docs/reference/probe.md.
 import type { BoardProfile } from '../../hal/boards/board.ts';
 import { REFERENCE_LOOPS } from '../../hal/mock/work-costs.ts';
 import { checkIdentity, type ExpectedBoard, identify } from '../flash/identify.ts';

@@ -57,7 +57,7 @@ export function lifeFigures(
   };
 }
 
-/** What `sim --json` prints. docs/simulator.md says how each figure is counted. */
+/** What `sim --json` prints. docs/reference/simulator.md says how each figure is counted. */
 export interface Report {
   version: number;
   network: string;

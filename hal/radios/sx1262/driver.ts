@@ -70,7 +70,7 @@ const CAD_ON_4_SYMBOLS = 2;
 const CAD_MINIMUM = 10;
 const LOWEST_SPREADING_FACTOR = 7;
 const BANDWIDTH_500_KHZ = 6;
-/** Up to this power a smaller amplifier draws less. docs/radios.md gives the measurements. */
+/** Up to this power a smaller amplifier draws less. docs/internals/radios.md gives the measurements. */
 const SMALL_AMPLIFIER_MAX_DBM = 14;
 /** 5 ms, in steps of 15.625 µs. */
 const TCXO_START_STEPS = 320;

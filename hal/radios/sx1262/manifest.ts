@@ -29,7 +29,7 @@ export const sx1262 = {
     standby: 800,
     receive: 5300,
     transmit: [
-      // The driver's small amplifier, as docs/radios.md derives them. The rest are Semtech's, at full size.
+      // The driver's small amplifier, as docs/internals/radios.md derives them. The rest are Semtech's, at full size.
       [10, 48_000],
       [14, 58_000],
       [17, 95_000],

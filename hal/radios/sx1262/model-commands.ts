@@ -79,7 +79,7 @@ const BANDWIDTHS_HZ: Record<number, number> = { 3: 62_500, 4: 125_000, 5: 250_00
 /** What the chip calibrates itself for, in steps of 4 MHz. */
 const DEFAULT_IMAGE_BAND = [0xe1, 0xe9];
 
-/** What the amplifier gives at duty cycle 1 and size 4, from the measurements that docs/radios.md names. */
+/** What the amplifier gives at duty cycle 1 and size 4, from the measurements that docs/internals/radios.md names. */
 const SMALL_AMPLIFIER: [setting: number, dbm: number][] = [
   [-9, -12.2],
   [0, -3.1],

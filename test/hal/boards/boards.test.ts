@@ -10,7 +10,7 @@ import { parseNetwork } from '../../../tools/network/load.ts';
 import { pinUnfitness, platformOf, workingPins } from '../../../tools/network/pins.ts';
 import { packageRoot } from '../../../tools/package-root.ts';
 
-const ROWS = readFileSync(join(packageRoot, 'docs/hardware.md'), 'utf8')
+const ROWS = readFileSync(join(packageRoot, 'docs/reference/hardware.md'), 'utf8')
   .split('\n')
   .map((line) =>
     line
@@ -43,7 +43,7 @@ describe.each(Object.entries(BOARDS))('%s', (name, board) => {
     expect(faults).toEqual([]);
   });
 
-  test('is wired as docs/hardware.md says', () => {
+  test('is wired as docs/reference/hardware.md says', () => {
     const rows = ROWS.filter(([first]) => first === `\`${name}\``).map((row) => row.slice(1));
     const free = (kind) => workingPins(board, kind).join(', ');
     const { pulledUpAtBoot = [], drivenAtBoot = [] } = platformOf(board);

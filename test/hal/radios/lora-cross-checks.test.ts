@@ -28,7 +28,7 @@ const LOW = {
 
 const bytesOf = (hex) => [...Buffer.from(hex, 'hex')];
 
-// Recorded from RadioLib 7.7.1 with RADIOLIB_FIX_ERRATA_SX127X. docs/radios.md lists the settings that differ.
+// Recorded from RadioLib 7.7.1 with RADIOLIB_FIX_ERRATA_SX127X. docs/internals/radios.md lists the settings that differ.
 describe('agreement with RadioLib', () => {
   it.each([
     [EU, '06d9 0706 0866 09fc 0c23 1d72 1e74 2604 4d84 2f40 3000 3143'],

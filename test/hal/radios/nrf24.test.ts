@@ -132,7 +132,7 @@ it('recovers a lost edge, lost settings and a transmission that never ended', ()
   expect([b.heard, a.results, b.radio.isHealthy()]).toEqual([[[1], [3]], [true, true], true]);
 });
 
-// Recorded from RadioLib 7.7.1, as register and value. docs/radios.md lists the settings that differ.
+// Recorded from RadioLib 7.7.1, as register and value. docs/internals/radios.md lists the settings that differ.
 it.each([
   [76, 250, 0, '054c 0626'],
   [2, 1000, -6, '0502 0604'],

@@ -156,7 +156,7 @@ test("a new board's records all arrive, whichever epoch its predecessor left", (
   const property = fc.property(boards, fc.nat(0xffff), (old, start) => {
     const row = createLedger(1)(2);
     const successor = { start, epoch: 0, boots: 1, capacity: 20 };
-    // One draw in 256 repeats the epoch: docs/delivery.md says what follows.
+    // One draw in 256 repeats the epoch: docs/internals/delivery.md says what follows.
     fc.pre(start % 256 !== (old.epoch + 1) % 256);
     for (const board of [old, successor]) {
       const stream = createStream(row, board);

@@ -27,7 +27,7 @@ test.each([1, 2, 3])('at SF12 and a duty cycle of 1 percent one hop delivers all
   expect(faultyReadings(mesh, 3 * HOUR)).toBe(0);
 });
 
-// This load saturates the nodes, and readings fall hours behind: see Limits in docs/psr.md.
+// This load saturates the nodes, and readings fall hours behind: see Limits in docs/internals/psr.md.
 test('at SF12 and a duty cycle of 1 % an overloaded network keeps to the limit', async () => {
   const radio = { spreadingFactor: 12, frequency: 868.1 };
   const mesh = await startMesh({

@@ -8,8 +8,8 @@ import { CHAIN } from '../sim/rig.ts';
 const { createMockBoard, parseNetwork, simulate, Simulation, UserError } = api;
 const HOUR_MS = 3_600_000;
 
-test('docs/api.md names every export, and shows the examples as they are run', () => {
-  const page = readFileSync('docs/api.md', 'utf8');
+test('docs/reference/api.md names every export, and shows the examples as they are run', () => {
+  const page = readFileSync('docs/reference/api.md', 'utf8');
   expect(Object.keys(api).filter((name) => !page.includes(`\`${name}`))).toEqual([]);
   expect([...page.matchAll(/```ts\n(.*?)```/gs)].map(([, code]) => code)).toEqual(
     ['house', 'sensor', 'router'].map((name) => readFileSync(`examples/api/${name}.test.ts`, 'utf8')),

@@ -1,4 +1,4 @@
-// The variable blocks that a node's modules take, judged from their text. docs/modules.md gives the measurements.
+// The variable blocks that a node's modules take, judged from their text. docs/reference/modules.md gives the measurements.
 import type { Network, NetworkNode } from '../../network/model.ts';
 import { platformOf } from '../../network/pins.ts';
 import { ownSourcesOf, startsTimers } from './sources.ts';

@@ -46,7 +46,7 @@ const customBoard = section({
     miso: line('SPI data from the radio.'),
     mosi: line('SPI data to the radio.'),
     cs: line('Chip select.'),
-    irq: line('The interrupt: DIO0, DIO1 or IRQ, as docs/hardware.md says for each chip.'),
+    irq: line('The interrupt: DIO0, DIO1 or IRQ, as docs/reference/hardware.md says for each chip.'),
     reset: line('Reset of a LoRa chip.'),
     busy: line('BUSY, on a chip that has it.'),
     ce: line('CE of an nRF24L01+.'),

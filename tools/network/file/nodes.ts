@@ -17,7 +17,7 @@ type NodeEntry = NetworkFile['nodes'][number];
 
 const DEFAULT_MILLIAMP_HOURS = 2500;
 const CR2032_MILLIAMP_HOURS = 220;
-/** Six time constants of the divider in docs/hardware.md, which leaves an error of under 10 mV. */
+/** Six time constants of the divider in docs/reference/hardware.md, which leaves an error of under 10 mV. */
 const DIVIDER_SETTLE_MS = 300;
 
 /** The id of the node with this id or name. Reports one that does not exist. */

@@ -1,4 +1,4 @@
-/** Two resistors of 1 MΩ and 100 nF, as in docs/hardware.md. */
+/** Two resistors of 1 MΩ and 100 nF, as in docs/reference/hardware.md. */
 const TIME_CONSTANT_MICROS = 50_000;
 /** Where a pull-up to 3.3 V leaves the pin, as a share of a C3's full scale. */
 const PULLED_UP_SHARE = 1.12;
