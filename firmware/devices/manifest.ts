@@ -222,7 +222,9 @@ export const MEANING_KEYS = {
     .describe("Home Assistant's state class. The default follows from the type and the class."),
 };
 export const ADDRESS_KEY = {
-  address: label.optional().describe('On I2C such as 0x76; on 1-Wire, 16 hexadecimal digits in quotes.'),
+  address: label
+    .optional()
+    .describe('On I2C such as 0x76; on 1-Wire, 16 hexadecimal digits, from either end.'),
 };
 export const I2C_KEYS = {
   sda: pin.optional().describe('The data line of I2C, in place of pin.'),
@@ -235,9 +237,11 @@ export const POWER_KEYS = {
     .optional()
     .describe('From powerPin going high to the reading. The default is 10 ms, or what the chip needs.'),
 };
+export const POWER_ON_SPELLINGS = { true: 'on', yes: 'on', false: 'off', no: 'off' } as const;
+export const powerOnState = oneOf(['off', 'on', 'restore'], POWER_ON_SPELLINGS);
 export const OUTPUT_KEYS = {
   ...INVERTED_KEY,
-  atPowerOn: oneOf(['off', 'on', 'restore'])
+  atPowerOn: powerOnState
     .optional()
     .describe(
       'Its state after every start of the board. The default is off, or restore if it follows a contact.',

@@ -2,18 +2,18 @@ import { dirname, isAbsolute, join, parse, resolve } from 'node:path';
 import type { Protocol } from '../../protocols/index.ts';
 import { UserError } from '../user-error.ts';
 import { resolveBindings } from './file/bindings.ts';
-import { type ListedLink, readLinksTable } from './file/links-table.ts';
+import { readLinksTable, type TakeLink } from './file/links-table.ts';
 import { placesOf, resolveLinks } from './file/links.ts';
 import { resolveMoves } from './file/moves.ts';
 import { nodeFinder, resolveNodes } from './file/nodes.ts';
 import { isRouterFile, protocolOf } from './file/protocol.ts';
 import { resolveRadio } from './file/radios.ts';
 import { resolveEvents } from './file/resolve-events.ts';
-import { NETWORK_FILE_VERSION, type NetworkFile, networkSchema } from './file/schema.ts';
+import { ANCHOR_HOLDER, NETWORK_FILE_VERSION, type NetworkFile, networkSchema } from './file/schema.ts';
 import type { AirConditions, Network } from './model.ts';
 import { resolveSimulatedChips } from './simulated-chips.ts';
 import { resolveOwnFile } from './text/own-file.ts';
-import { fold, type KeyPath, type Problem, problemsError, type Report } from './text/problems.ts';
+import { fold, type KeyPath, type Problem, ProblemList, type Report } from './text/problems.ts';
 import { readTextFile, tidyText } from './text/text-file.ts';
 import { validate } from './text/validate.ts';
 import { isMapping } from './text/values.ts';
@@ -28,7 +28,7 @@ function problemAt(file: string, line: number, path: KeyPath, message: string): 
 }
 
 /** Whether the data is worth checking key by key. */
-function isReadable(data: unknown, report: Report): boolean {
+function isReadable(data: unknown, report: Report): data is Record<string, unknown> {
   if (!isMapping(data)) {
     // The text is not quoted: it may be the key file, named by mistake.
     report([], 'This is not a network file: it has no "nodes". "hearthmesh init" writes one to start from.');
@@ -43,29 +43,36 @@ function isReadable(data: unknown, report: Report): boolean {
   return false;
 }
 
-function listedLinks(
+function withoutAnchorHolders(data: Record<string, unknown>): Record<string, unknown> {
+  return Object.fromEntries(Object.entries(data).filter(([key]) => !ANCHOR_HOLDER.test(key)));
+}
+
+function listLinks(
   file: NetworkFile,
   networkPath: string,
-  problems: Problem[],
+  problems: ProblemList,
   report: Report,
-): ListedLink[] {
+  take: TakeLink,
+): void {
   const { links = [] } = file.simulation;
   if (typeof links !== 'string') {
-    return links.map((entry, index) => ({
-      entry,
-      report: (path, message) => report(['simulation', 'links', index, ...path], message),
-    }));
+    return links.forEach((entry, index) =>
+      take({
+        entry,
+        report: (path, message) => report(['simulation', 'links', index, ...path], message),
+      }),
+    );
   }
   const table = isAbsolute(links) ? links : join(dirname(networkPath), links.replaceAll('\\', '/'));
   try {
-    return readLinksTable(
+    readLinksTable(
       table,
-      (line) => (path, message) => problems.push(problemAt(table, line, path, message)),
+      (line) => (path, message) => problems.add(problemAt(table, line, path, message)),
+      take,
     );
   } catch (error) {
-    if (!(error instanceof UserError)) throw error;
+    if (!(error instanceof UserError) || problems.isFull) throw error;
     report(['simulation', 'links'], error.message);
-    return [];
   }
 }
 
@@ -76,20 +83,24 @@ function listedLinks(
  */
 export function parseNetwork(text: string, path = 'network.yaml', protocol?: Protocol): Network {
   const source = parseYaml(tidyText(text), path);
-  const problems: Problem[] = [];
+  const problems = new ProblemList();
   const refused: KeyPath[] = [];
   const refuse: Report = (at, message) => {
     refused.push(at);
-    problems.push(problemAt(path, source.lineOf(at), at, message));
+    problems.add(problemAt(path, source.lineOf(at), at, message));
   };
-  const file = isReadable(source.data, refuse) && validate(networkSchema, source.data, refuse);
-  if (!file) throw problemsError(problems);
+  const file =
+    isReadable(source.data, refuse) && validate(networkSchema, withoutAnchorHolders(source.data), refuse);
+  if (!file) throw problems.toError();
   file.protocol = protocol ?? file.protocol;
 
+  // Nothing more can be said of a device whose type is unknown.
+  const untyped = refused.filter((at) => at.at(-1) === 'type').map((at) => at.slice(0, -1));
   // A value that was refused is now missing, which is not a second mistake.
   const report: Report = (at, message) => {
     if (refused.some((earlier) => at.every((step, index) => step === earlier[index]))) return;
-    problems.push(problemAt(path, source.lineOf(at), at, message));
+    if (untyped.some((device) => device.every((step, index) => step === at[index]))) return;
+    problems.add(problemAt(path, source.lineOf(at), at, message));
   };
   const { nodes, chips } = resolveNodes(file, dirname(path), report);
   resolveSimulatedChips(file, nodes, report);
@@ -103,13 +114,19 @@ export function parseNetwork(text: string, path = 'network.yaml', protocol?: Pro
   }
   const bindings = resolveBindings(file.bindings, nodes, report);
   const findNode = nodeFinder(nodes);
-  const links = resolveLinks(file, listedLinks(file, path, problems, report), radio, findNode, report);
+  const links = resolveLinks(
+    file,
+    (take) => listLinks(file, path, problems, report, take),
+    radio,
+    findNode,
+    report,
+  );
   const topology = { nodes, coordinator: coordinator?.id ?? 0, simulation: { links } };
   const events = resolveEvents(file.simulation.events, { ...topology, radio }, report);
   const places = placesOf(file);
   const moves = resolveMoves(file.simulation.moves, places, findNode, report);
   const plan = places.length > 0 ? { places, building: file.simulation.building, moves } : undefined;
-  if (!coordinator || problems.length > 0) throw problemsError(problems);
+  if (!coordinator || !problems.isEmpty) throw problems.toError();
   return {
     name: file.name ?? parse(path).name,
     protocol: protocolOf(file.protocol),

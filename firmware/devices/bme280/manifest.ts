@@ -20,6 +20,7 @@ export const PRESSURE = {
 
 export const bme280 = {
   kind: 'sensor',
+  spellings: ['bme280_i2c'],
   measurementMs: MEASUREMENT_MS,
   driver: [createBme280, 'firmware/devices/bme280/driver.ts'],
   buses: ['i2c'],

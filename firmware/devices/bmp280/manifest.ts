@@ -7,6 +7,7 @@ import { createBmp280Chip } from './model.ts';
 export const bmp280 = {
   ...bme280,
   driver: [createBmp280, 'firmware/devices/bmp280/driver.ts'],
+  spellings: ['bmp280_i2c'],
   quantities: (): Quantity[] => [TEMPERATURE, PRESSURE],
   extraBlocks: 30,
   model: createBmp280Chip,

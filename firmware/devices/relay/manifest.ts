@@ -3,6 +3,7 @@ import { createRelay } from './driver.ts';
 
 export const relay = {
   kind: 'switch',
+  spellings: ['switch'],
   driver: [createRelay, 'firmware/devices/relay/driver.ts'],
   pins: 'outputPins',
   keys: OUTPUT_KEYS,

@@ -13,7 +13,7 @@ import { createSht3xChip } from './model.ts';
 export const sht3x = {
   kind: 'sensor',
   measurementMs: MEASUREMENT_MS,
-  spellings: ['sht30', 'sht31', 'sht35'],
+  spellings: ['sht30', 'sht31', 'sht35', 'sht3xd'],
   driver: [createSht3x, 'firmware/devices/sht3x/driver.ts'],
   buses: ['i2c'],
   pins: 'inputPins',

@@ -20,7 +20,20 @@ simulation:
   expect(faults(text)).toEqual([]);
 });
 
+test('accepts keys that hold anchors, a truth value for atPowerOn, and an address that is a number', () => {
+  const text = `
+x-defaults: { a: &role fixed }
+.probe: &probe { type: ds18b20, address: 0x1c0000031edd2a28 }
+nodes: [{ id: 1, role: *role, sensors: [*probe], outputs: [{ type: relay, atPowerOn: true }] }]`;
+  expect(faults(text)).toEqual([]);
+});
+
 test.each([
+  [
+    'nodes: [{ id: 1, role: fixed, outputs: [{ type: relay, atPowerOn: 2 }] }]',
+    '/nodes/0/outputs/0/atPowerOn enum',
+  ],
+  ['defaults: {}\nnodes: [{ id: 1, role: fixed }]', ' additionalProperties'],
   ['nodes: [{ id: 1, role: fixed, reportEvry: 5m }]', '/nodes/0 additionalProperties'],
   ['nodes: [{ id: 1, role: batery }]', '/nodes/0/role enum'],
   ['nodes: [{ id: 1 }]', '/nodes/0 required'],

@@ -6,6 +6,8 @@ import {
   SENSOR_TYPES,
 } from '../../../firmware/devices/index.ts';
 import { PACE_KEYS } from './pace.ts';
+import { cureForType } from '../text/esphome-words.ts';
+import { fold } from '../text/problems.ts';
 import { expected, label, mergeKeys, namesOf, partName, pin, section } from '../text/values.ts';
 
 const common = {
@@ -18,15 +20,22 @@ const common = {
   pin: pin.optional().describe("The default is the board's first free pin that suits the type."),
 };
 
+const cureBeside =
+  (otherList: string, otherTypes: object) =>
+  (type: string): string | undefined =>
+    Object.hasOwn(otherTypes, fold(type)) ? `Move it to "${otherList}".` : cureForType(type);
+const cureForSensor = cureBeside('outputs', OUTPUT_TYPES);
+const cureForOutput = cureBeside('sensors', SENSOR_TYPES);
+
 const sensor = section({
-  type: partName(DEVICE_TYPES, namesOf(SENSOR_TYPES)).describe('The kind of sensor.'),
+  type: partName(DEVICE_TYPES, namesOf(SENSOR_TYPES), cureForSensor).describe('The kind of sensor.'),
   ...common,
   ...PACE_KEYS,
   ...mergeKeys(Object.values(SENSOR_TYPES).map(({ keys }) => keys)),
 });
 
 const output = section({
-  type: partName(DEVICE_TYPES, namesOf(OUTPUT_TYPES)).describe('The kind of output.'),
+  type: partName(DEVICE_TYPES, namesOf(OUTPUT_TYPES), cureForOutput).describe('The kind of output.'),
   ...common,
   ...mergeKeys(Object.values(OUTPUT_TYPES).map(({ keys }) => keys)),
 });

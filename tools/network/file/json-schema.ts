@@ -1,9 +1,10 @@
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { z } from 'zod';
+import { POWER_ON_SPELLINGS, powerOnState } from '../../../firmware/devices/manifest.ts';
 import { packageRoot } from '../../package-root.ts';
 import { nodeList } from '../events.ts';
-import { networkSchema } from './schema.ts';
+import { ANCHOR_HOLDER, networkSchema } from './schema.ts';
 import { flag } from '../text/values.ts';
 
 /** Written by `npm run build`. */
@@ -20,11 +21,19 @@ export function networkJsonSchema(): object {
         delete jsonSchema.anyOf;
         Object.assign(jsonSchema, { type: ['boolean', 'string'] });
       }
+      if ((zodSchema as unknown) === powerOnState) {
+        delete jsonSchema.type;
+        jsonSchema.enum = [...jsonSchema.enum!, ...Object.keys(POWER_ON_SPELLINGS), true, false];
+      }
       if ((zodSchema as unknown) === nodeList.unwrap())
         Object.assign(jsonSchema, { type: ['array', 'string', 'number'] });
     },
   });
-  return { title: 'Hearthmesh network', ...schema };
+  return {
+    title: 'Hearthmesh network',
+    ...schema,
+    patternProperties: { [ANCHOR_HOLDER.source]: { description: 'Ignored, but for its anchors.' } },
+  };
 }
 
 /** How a network file names the schema: by a relative path within the project that installed it, so that both can move. */

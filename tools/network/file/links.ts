@@ -1,4 +1,4 @@
-import type { ListedLink } from './links-table.ts';
+import type { ListedLink, TakeLink } from './links-table.ts';
 import type { NetworkRadio, RadioLink } from '../model.ts';
 import type { FindNode } from './nodes.ts';
 import { linksFromPlaces, type Place, rssiForDelivery } from '../path-loss.ts';
@@ -56,12 +56,13 @@ function computedLinks(
 /** Links from positions, overridden by the listed ones in their order. Sorted by sender, then receiver. */
 export function resolveLinks(
   file: NetworkFile,
-  entries: ListedLink[],
+  listLinks: (take: TakeLink) => void,
   radio: NetworkRadio,
   findNode: FindNode,
   report: Report,
 ): RadioLink[] {
-  const listed = entries.flatMap((entry) => directionsOf(entry, radio, findNode));
+  const listed: RadioLink[] = [];
+  listLinks((link) => listed.push(...directionsOf(link, radio, findNode)));
   const all = [...computedLinks(file, listed, radio, report), ...listed];
   const latest = new Map(all.map((link) => [`${link.from}>${link.to}`, link]));
   return [...latest.values()].sort((a, b) => a.from - b.from || a.to - b.to);

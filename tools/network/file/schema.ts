@@ -26,6 +26,8 @@ import { protocolSchema } from './protocol.ts';
 import { movesSchema, pointSchema } from './moves.ts';
 
 export const NETWORK_FILE_VERSION = 1;
+/** Top-level keys that only hold anchors, as Docker Compose and ESPHome write them. */
+export const ANCHOR_HOLDER = /^([xX]-|\.)/;
 
 const MAX_NODE_ID = 254;
 const MAX_WALLS = 1000;

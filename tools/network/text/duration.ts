@@ -1,4 +1,5 @@
 import { UserError } from '../../user-error.ts';
+import { ambiguityIn } from './numerals.ts';
 
 const UNITS = [
   { ms: 86_400_000, names: ['d', 'day', 'days'] },
@@ -29,11 +30,16 @@ export function readDuration(text: string): number | undefined {
   return valid ? Math.round(totalMs) : undefined;
 }
 
+/** What to do about a text that `readDuration` refuses, or that is out of range. */
+export function durationCure(text: string, form: string = DURATION_FORM): string {
+  return (readDuration(text) === undefined && text.includes(',') && ambiguityIn(text)) || `Write ${form}.`;
+}
+
 /** Milliseconds of `90s`, `5 min`, `1.5h` or `1h30m`. Throws UserError for anything else. */
 export function parseDuration(text: string): number {
   const ms = readDuration(text);
   if (ms !== undefined) return ms;
-  throw new UserError(`${JSON.stringify(text)} is not a duration. Write ${DURATION_FORM}.`);
+  throw new UserError(`${JSON.stringify(text)} is not a duration. ${durationCure(text)}`);
 }
 
 /** The form that `parseDuration` reads back exactly, such as `1h30m`. */

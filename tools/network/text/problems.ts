@@ -15,14 +15,34 @@ export interface Problem {
 export type Report = (path: KeyPath, message: string) => void;
 
 const MAX_PROBLEMS_SHOWN = 50;
+const MAX_PROBLEMS_SOUGHT = 500;
 const MAX_QUOTED_CHARACTERS = 60;
 
-export function problemsError(problems: Problem[]): UserError {
-  const sorted = problems.toSorted((a, b) => b.file.localeCompare(a.file) || a.line - b.line);
-  const lines = [...new Set(sorted.map(({ file, line, message }) => `${file}:${line}: ${message}`))];
-  const hidden = lines.splice(MAX_PROBLEMS_SHOWN).length;
-  if (hidden > 0) lines.push(`There are ${hidden} more problems.`);
-  return new UserError(lines.join('\n'));
+export class ProblemList {
+  private readonly problems: Problem[] = [];
+
+  get isEmpty(): boolean {
+    return this.problems.length === 0;
+  }
+
+  get isFull(): boolean {
+    return this.problems.length > MAX_PROBLEMS_SOUGHT;
+  }
+
+  /** Throws the list's error once it is full, so that a hopeless file is not read to its end. */
+  add(problem: Problem): void {
+    this.problems.push(problem);
+    if (this.isFull) throw this.toError();
+  }
+
+  toError(): UserError {
+    const sorted = this.problems.toSorted((a, b) => b.file.localeCompare(a.file) || a.line - b.line);
+    const lines = [...new Set(sorted.map(({ file, line, message }) => `${file}:${line}: ${message}`))];
+    const hidden = lines.splice(MAX_PROBLEMS_SHOWN).length;
+    if (this.isFull) lines.push('There are too many problems to list. Put these right first.');
+    else if (hidden > 0) lines.push(`There are ${hidden} more problems.`);
+    return new UserError(lines.join('\n'));
+  }
 }
 
 /** A user's value as a message shows it: short, on one line, with control characters escaped. */

@@ -65,12 +65,16 @@ function decode(bytes: Buffer, path: string): string {
 
 /** Evens out what editors and web pages leave in text, keeping every line's number. */
 export function tidyText(text: string): string {
-  return text
-    .replace(/\r+\n|\r/g, '\n')
-    .replace(/[\ufeff\u200b]/g, '')
-    .replace(/[\u00a0\u2009\u202f]/g, ' ')
-    .replace(/\u2212/g, '-')
-    .normalize();
+  return (
+    text
+      .replace(/\r+\n?/g, (ends) => (ends.endsWith('\n') ? '\n' : '\n'.repeat(ends.length)))
+      .replace(/[\ufeff\u200b]/g, '')
+      .replace(/[\u00a0\u2009\u202f]/g, ' ')
+      .replace(/\u2212/g, '-')
+      // No language stacks so many accents, and sorting thousands of them takes minutes.
+      .replace(/(\p{M}{30})\p{M}+/gu, '$1')
+      .normalize()
+  );
 }
 
 /** Every text file that a user writes is read here: UTF-8, UTF-16 or Windows-1252, with any line ending. */

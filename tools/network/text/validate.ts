@@ -55,9 +55,11 @@ function setAside(data: unknown, path: KeyPath): void {
 export function validate<T>(schema: z.ZodType<T>, data: unknown, report: Report): T | undefined {
   const result = schema.safeParse(data);
   if (result.success) return result.data;
-  for (const { path, message } of result.error.issues.flatMap((issue) => faultsOf(issue, []))) {
-    report(path, message);
-    setAside(data, path);
+  for (const issue of result.error.issues) {
+    for (const { path, message } of faultsOf(issue, [])) {
+      report(path, message);
+      setAside(data, path);
+    }
   }
   return schema.safeParse(data).data;
 }
