@@ -5,6 +5,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { type Protocol, PROTOCOLS } from '../../protocols/index.ts';
 import { compare } from '../compare/comparison.ts';
 import { formatComparison } from '../compare/table.ts';
+import { fold, suggestion } from '../network/text/problems.ts';
 import type { EngineName } from '../sim/engine-names.ts';
 import { UserError } from '../user-error.ts';
 import { EXIT_INTERRUPTED, withInterrupt } from './interrupt.ts';
@@ -19,6 +20,21 @@ interface CompareOptions {
   seeds: number;
   json?: boolean;
   html?: string;
+}
+
+/** Commander calls this for each word, and first with the default as `earlier`. */
+function protocolsArgument(text: string, earlier: readonly Protocol[]): readonly Protocol[] {
+  const names = text.match(/[^\s,]+/g) ?? [];
+  const protocols = names.map((name) => {
+    const protocol = PROTOCOLS.find((each) => fold(each) === fold(name));
+    if (protocol) return protocol;
+    throw new InvalidArgumentError(
+      `${suggestion(name, PROTOCOLS)}Allowed choices are ${PROTOCOLS.join(', ')}.`,
+    );
+  });
+  const chosen = [...(earlier === PROTOCOLS ? [] : earlier), ...protocols];
+  if (chosen.length > 0) return chosen;
+  throw new InvalidArgumentError('Name a protocol, such as psr.');
 }
 
 function seedsArgument(text: string): number {
@@ -65,7 +81,10 @@ export function registerCompare(program: Command): void {
     .description('run every protocol on the same network, side by side')
     .argument('<network>', 'the network file')
     .addOption(
-      new Option('--protocols <names...>', 'only these').choices(PROTOCOLS).default([...PROTOCOLS], 'all'),
+      new Option('--protocols <names...>', 'only these, parted by commas or spaces')
+        .choices(PROTOCOLS)
+        .argParser(protocolsArgument)
+        .default(PROTOCOLS, 'all'),
     )
     .addOption(engineOption())
     .addOption(durationOption('6h'))

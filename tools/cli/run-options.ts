@@ -4,7 +4,7 @@ import { InvalidArgumentError, Option } from 'commander';
 import { type BuiltBoards, readBuiltBoards } from '../build/built-boards.ts';
 import { keyPathOf, loadOrCreateKey } from '../network/key-file.ts';
 import type { Network } from '../network/model.ts';
-import { DURATION_FORM, readDuration } from '../network/text/duration.ts';
+import { durationCure, readDuration } from '../network/text/duration.ts';
 import { ENGINE_NAMES } from '../sim/engine-names.ts';
 import { UserError } from '../user-error.ts';
 
@@ -14,7 +14,7 @@ const LONGEST_DAYS = 36_500;
 
 function durationArgument(text: string): number {
   const ms = readDuration(text);
-  if (ms === undefined) throw new InvalidArgumentError(`Write ${DURATION_FORM}.`);
+  if (ms === undefined) throw new InvalidArgumentError(durationCure(text));
   if (ms === 0 || ms > LONGEST_DAYS * DAY_MS) {
     throw new InvalidArgumentError(`A run lasts from 1ms to ${LONGEST_DAYS}d.`);
   }
