@@ -3,6 +3,7 @@ import config from './vitest.config.js';
 
 const SLOW = [
   'test/{bench,campaign,hal/boards,hal/espruino}/**',
+  'test/docs/guide.test.ts',
   'test/{releases,protocols/built,protocols/psr/networks,hal/radios/networks}.test.ts',
   'test/protocols/security/{bad-frames,key-secrecy}.test.ts',
   'test/firmware/devices/{conversions,worked-examples}.test.ts',

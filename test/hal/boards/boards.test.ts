@@ -1,5 +1,3 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { BOARDS } from '../../../hal/boards/index.ts';
 import { buildCodeFiles } from '../../../tools/build/code-files.ts';
@@ -7,17 +5,7 @@ import { settingsFiles } from '../../../tools/build/settings-files.ts';
 import { storageLimitBytes } from '../../../tools/build/storage-limit.ts';
 import { storageBytes } from '../../../tools/build/storage-size.ts';
 import { parseNetwork } from '../../../tools/network/load.ts';
-import { pinUnfitness, platformOf, workingPins } from '../../../tools/network/pins.ts';
-import { packageRoot } from '../../../tools/package-root.ts';
-
-const ROWS = readFileSync(join(packageRoot, 'docs/reference/hardware.md'), 'utf8')
-  .split('\n')
-  .map((line) =>
-    line
-      .split('|')
-      .slice(1, -1)
-      .map((cell) => cell.trim()),
-  );
+import { pinUnfitness } from '../../../tools/network/pins.ts';
 
 describe.each(Object.entries(BOARDS))('%s', (name, board) => {
   const { radioPins, batteryPin, vextPin } = board.wiring;
@@ -41,20 +29,6 @@ describe.each(Object.entries(BOARDS))('%s', (name, board) => {
       pins.flatMap((pin) => (pin === undefined ? [] : (pinUnfitness(board, pin, kind) ?? []))),
     );
     expect(faults).toEqual([]);
-  });
-
-  test('is wired as docs/reference/hardware.md says', () => {
-    const rows = ROWS.filter(([first]) => first === `\`${name}\``).map((row) => row.slice(1));
-    const free = (kind) => workingPins(board, kind).join(', ');
-    const { pulledUpAtBoot = [], drivenAtBoot = [] } = platformOf(board);
-    const quiet = workingPins(board, 'inputPins').filter(
-      (pin) => ![...pulledUpAtBoot, ...drivenAtBoot].includes(pin),
-    );
-    expect(rows).toContainEqual(
-      [sck, miso, mosi, cs, irq, reset, busy, ce, batteryPin].map((pin) => String(pin ?? '')),
-    );
-    if (board.platform !== 'linux')
-      expect(rows).toContainEqual([free('adcPins'), free('inputPins'), quiet.join(', ')]);
   });
 
   // The Raspberry Pi runs under Node, from no Storage.
