@@ -1,7 +1,7 @@
 // What makes a node need attention.
 import type { NodeState } from '../wire.ts';
 import { isUp } from './routes.ts';
-import { statusOf } from './wording.ts';
+import { hasFailed, statusOf } from './wording.ts';
 
 const LOW_BATTERY_PERCENT = 15;
 
@@ -27,7 +27,7 @@ export const CONCERNS: Concern[] = [
     applies: (node) => node.role !== 'coordinator' && !isUp(node) && statusOf(node) !== 'not heard yet',
   },
   { title: 'command failed', applies: hasFailedCommand },
-  { title: 'sensor failed', applies: ({ entities }) => entities.some(({ value }) => value === null) },
+  { title: 'sensor failed', applies: ({ entities }) => entities.some(hasFailed) },
   { title: 'low battery', applies: hasLowBattery },
   { title: 'needs flashing', applies: ({ needsFlashing }) => !!needsFlashing },
   { title: 'needs mains', applies: ({ needsMains }) => !!needsMains },

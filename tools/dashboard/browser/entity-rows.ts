@@ -4,7 +4,7 @@ import { FULL_BRIGHTNESS } from '../../../firmware/devices/dimmer/driver.ts';
 import type { EntityState, NodeState, OutputState } from '../wire.ts';
 import { post } from './api.ts';
 import { state } from './store.ts';
-import { isOutput, levelPercent, valueText } from './wording.ts';
+import { hasFailed, isOutput, levelPercent, valueText } from './wording.ts';
 
 /** Level 1 means "on, at the last brightness". */
 const DIMMEST_LEVEL = 2;
@@ -107,16 +107,16 @@ function virtualInput(
 export function entityRows(node: NodeState): TemplateResult[] {
   return node.entities.map(
     (entity) =>
-      html`<div class="row" data-entity=${entity.key}>
-          <span class="muted name"
-            ><bdi>${entity.name}</bdi> ${isOutput(entity) ? commandStatus(entity) : nothing}</span
-          >
-          <b class="value ${entity.value === null && entity.kind !== 'cover' ? 'failed' : ''}"
-            >${valueText(entity)}</b
-          >
-          ${isOutput(entity) ? outputControl(node, entity) : virtualInput(node, entity)}
+      html`<div class="entity">
+          <div class="row" data-entity=${entity.key}>
+            <span class="muted name"
+              ><bdi>${entity.name}</bdi> ${isOutput(entity) ? commandStatus(entity) : nothing}</span
+            >
+            <b class="value ${hasFailed(entity) ? 'failed' : ''}">${valueText(entity)}</b>
+            ${isOutput(entity) ? outputControl(node, entity) : virtualInput(node, entity)}
+          </div>
+          ${levelControl(node, entity)}
         </div>
-        ${levelControl(node, entity)}
         ${currentCommand(entity)?.reason ? html`<p class="failed reason">${entity.output!.reason}</p>` : nothing}`,
   );
 }

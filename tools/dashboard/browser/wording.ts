@@ -14,6 +14,8 @@ export const ROLE_NAMES = {
 
 export const isOutput = ({ kind }: EntityState): boolean =>
   ['switch', 'light', 'trigger', 'cover', 'number'].includes(kind);
+/** A cover has no value until it has been to one end, which is no fault. */
+export const hasFailed = ({ kind, value }: EntityState): boolean => value === null && kind !== 'cover';
 export const levelPercent = (level: number): number =>
   Math.max(1, Math.round((100 * level) / FULL_BRIGHTNESS));
 
