@@ -41,6 +41,12 @@ export const ANY_KEY = '*';
 /** The interpreter itself may use these keys, with no sign of it in the code. */
 const isImplicitKey = (key: string): boolean => key in Object.prototype || key === 'toJSON';
 
+const statementTypes = new Map<string, boolean>();
+const isStatement = ({ type }: Node): boolean =>
+  entry(statementTypes, type, () => /Statement$|Declaration$/.test(type));
+
+const newSet = <Item>(): Set<Item> => new Set();
+
 /**
  * Follows every literal through variables, properties, arguments and results, whatever the order of events.
  * A branch is entered only once its test may lead there.
@@ -55,6 +61,10 @@ export class Flow {
   private readonly uses = new Map<Node, Set<Node>>();
   private readonly results = new Map<Node, Values>();
   private readonly usersOfThis: Set<Node>;
+  /** Which functions have looked at a set of values, or into a literal. */
+  private readonly readers = new Map<object, Set<Node>>();
+  /** The functions in which a second look would find nothing new. */
+  private readonly settled = new Set<Node>();
   private facts = 0;
 
   constructor(private readonly tree: SyntaxTree) {
@@ -66,12 +76,9 @@ export class Flow {
         this.assign(declarator.id, ONLY_UNDEFINED, tree.program);
     for (let known = -1; known < this.facts;) {
       known = this.facts;
-      this.visit(tree.program, tree.program);
-      for (const owner of this.reached) {
-        const { body } = owner as FunctionNode;
-        const result = this.visit(body, owner);
-        this.add(this.held(owner), result);
-      }
+      this.settle(tree.program, tree.program);
+      for (const owner of this.reached)
+        this.add(this.held(owner), this.settle((owner as FunctionNode).body, owner));
       for (const value of this.escaped) this.expose(value);
     }
   }
@@ -131,16 +138,39 @@ export class Flow {
   private add<T>(target: Set<T>, items: Iterable<T>): void {
     const before = target.size;
     for (const item of items) target.add(item);
-    this.facts += target.size - before;
+    if (target.size === before) return;
+    this.facts++;
+    this.unsettleReaders(target);
+  }
+
+  /** Gives what is new of the body's values. */
+  private settle(body: Node, owner: Node): Values {
+    if (this.settled.has(owner)) return NOTHING;
+    this.settled.add(owner);
+    return this.visit(body, owner);
+  }
+
+  /** Whatever may still change must be read through this. */
+  private read<Source extends object>(source: Source, owner: Node): Source {
+    entry(this.readers, source, newSet).add(owner);
+    return source;
+  }
+
+  private unsettleReaders(source: object): void {
+    for (const reader of this.readers.get(source) ?? []) this.settled.delete(reader);
   }
 
   private escape(values: Iterable<Value>): void {
-    for (const value of values) if (isLiteral(value)) this.add(this.escaped, [value]);
+    for (const value of values) {
+      if (!isLiteral(value) || this.escaped.has(value)) continue;
+      this.add(this.escaped, [value]);
+      this.unsettleReaders(value);
+    }
   }
 
   /** What a variable holds, or what a function returns. */
   private held(holder: unknown): Set<Value> {
-    return entry(this.holders, holder, () => new Set());
+    return entry(this.holders, holder, newSet<Value>);
   }
 
   private propertiesOf(literal: Node): Map<string, Set<Value>> {
@@ -148,11 +178,14 @@ export class Flow {
   }
 
   private property(literal: Node, key: string): Set<Value> {
-    return entry(this.propertiesOf(literal), key, () => new Set());
+    return entry(this.propertiesOf(literal), key, () => {
+      this.unsettleReaders(this.propertiesOf(literal));
+      return new Set();
+    });
   }
 
   private noteUse(literal: Node, use: Node): void {
-    entry(this.uses, literal, () => new Set()).add(use);
+    entry(this.uses, literal, newSet).add(use);
   }
 
   private expose(value: Node): void {
@@ -178,8 +211,9 @@ export class Flow {
             !isImplicitKey(key) &&
             (!API_METHODS.has(key) || object.properties.some((own) => keyOf(own) === key));
       if (!isPlain) this.escape([object]);
-      if (this.escaped.has(object)) return [undefined];
-      if (key === ANY_KEY) return [...this.propertiesOf(object).values(), new Set(ONLY_UNDEFINED)];
+      if (this.escaped.has(this.read(object, owner))) return [undefined];
+      if (key === ANY_KEY)
+        return [...this.read(this.propertiesOf(object), owner).values(), new Set(ONLY_UNDEFINED)];
       const isOwn = (object as ObjectExpression).properties.some((own) => keyOf(own) === key);
       if (!isOwn) this.add(this.property(object, key), ONLY_UNDEFINED);
       return [this.property(object, key)];
@@ -215,7 +249,7 @@ export class Flow {
         callee.params.forEach((parameter, index) =>
           this.assign(parameter, given[index] ?? ONLY_UNDEFINED, callee),
         );
-        return this.held(callee);
+        return this.read(this.held(callee), owner);
       }),
     );
   }
@@ -234,7 +268,7 @@ export class Flow {
   /** A statement gives `undefined` if the code after it may run, and otherwise nothing. */
   private visit(node: Node, owner: Node): Values {
     let values = this.evaluate(node, owner);
-    if (/Statement$|Declaration$/.test(node.type) && values.size) values = ONLY_UNDEFINED;
+    if (isStatement(node) && values.size) values = ONLY_UNDEFINED;
     this.results.set(node, values);
     return values;
   }
@@ -244,7 +278,8 @@ export class Flow {
     switch (node.type) {
       case 'Identifier': {
         const variable = this.tree.variableOf(node);
-        return variable ? this.held(variable) : node.name === 'undefined' ? ONLY_UNDEFINED : ANYTHING;
+        if (variable) return this.read(this.held(variable), owner);
+        return node.name === 'undefined' ? ONLY_UNDEFINED : ANYTHING;
       }
       case 'Literal':
         return typeof node.value === 'boolean' ? booleans(node.value, !node.value) : ANYTHING;
@@ -265,7 +300,9 @@ export class Flow {
         for (const element of childrenOf(node)) this.add(this.property(node, ANY_KEY), visit(element));
         return new Set([node]);
       case 'MemberExpression':
-        return union(this.cellsOf(node, owner, false).map((cell) => cell ?? ANYTHING));
+        return union(
+          this.cellsOf(node, owner, false).map((cell) => (cell ? this.read(cell, owner) : ANYTHING)),
+        );
       case 'CallExpression':
       case 'NewExpression':
         return this.call(node, owner);
@@ -340,6 +377,9 @@ export function keyOf(node: Node): string {
 }
 
 export function entry<Key, Item>(map: Map<Key, Item>, key: Key, create: () => Item): Item {
-  if (!map.has(key)) map.set(key, create());
-  return map.get(key)!;
+  const known = map.get(key);
+  if (known !== undefined) return known;
+  const item = create();
+  map.set(key, item);
+  return item;
 }

@@ -15,23 +15,31 @@ export type Values = ReadonlySet<Value>;
 export const NOTHING: Values = new Set();
 export const ANYTHING: Values = new Set([UNKNOWN]);
 export const ONLY_UNDEFINED: Values = new Set([UNDEFINED]);
+const ONLY_TRUE: Values = new Set([TRUE]);
+const ONLY_FALSE: Values = new Set([FALSE]);
+const ANY_FLAG: Values = new Set([TRUE, FALSE]);
 
 export const isLiteral = (value: Value): value is Node => typeof value !== 'symbol';
 const isFalsy = (value: Value): boolean => value === UNDEFINED || value === FALSE;
 
-export const only = (values: Values, test: (value: Value) => boolean): Values =>
-  new Set([...values].filter(test));
+export function only(values: Values, test: (value: Value) => boolean): Values {
+  const kept = new Set<Value>();
+  for (const value of values) if (test(value)) kept.add(value);
+  return kept;
+}
+
 export const truthyOf = (values: Values): Values => only(values, (value) => !isFalsy(value));
 export const falsyOf = (values: Values): Values =>
   only(values, (value) => value === UNKNOWN || isFalsy(value));
 
 export function booleans(mayBeTrue: unknown, mayBeFalse: unknown): Values {
-  const values = new Set<Value>();
-  if (mayBeTrue) values.add(TRUE);
-  if (mayBeFalse) values.add(FALSE);
-  return values;
+  if (mayBeTrue) return mayBeFalse ? ANY_FLAG : ONLY_TRUE;
+  return mayBeFalse ? ONLY_FALSE : NOTHING;
 }
 
 export function union(sets: Values[]): Values {
-  return sets.length === 1 ? sets[0] : new Set(sets.flatMap((values) => [...values]));
+  if (sets.length === 1) return sets[0];
+  const all = new Set<Value>();
+  for (const values of sets) for (const value of values) all.add(value);
+  return all;
 }
