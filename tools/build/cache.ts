@@ -15,6 +15,7 @@ import { homedir } from 'node:os';
 import { dirname, join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { packageRoot } from '../package-root.ts';
+import { withClaim } from './claim.ts';
 
 const CACHE_VERSION = 1;
 const MOST_PROGRAMS = 500;
@@ -119,9 +120,10 @@ export async function cached(recipe: string, build: () => Promise<Program>): Pro
     `programs-${CACHE_VERSION}`,
     `${hashOf(productHash() + portableRecipe)}.json`,
   );
-  const found = read(path);
-  if (found !== undefined) return found;
-  const program = await build();
-  write(path, program);
-  return program.code;
+  const buildAndKeep = async (): Promise<string> => {
+    const program = await build();
+    write(path, program);
+    return program.code;
+  };
+  return read(path) ?? withClaim(`${path}.claim`, async () => read(path) ?? buildAndKeep());
 }

@@ -1,8 +1,10 @@
+import { spawnSync } from 'node:child_process';
 import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { cached } from '../../../tools/build/cache.ts';
+import { withClaim } from '../../../tools/build/claim.ts';
 import { buildCodeFiles } from '../../../tools/build/code-files.ts';
 import { parseNetwork } from '../../../tools/network/load.ts';
 
@@ -32,6 +34,27 @@ afterEach(() => {
 test('a program is built once for each recipe', async () => {
   for (const recipe of ['a', 'b', 'a', 'b']) expect(await cached(recipe, build)).toBe('built from one');
   expect(builds).toBe(2);
+});
+
+test('a program that is being built is waited for', async () => {
+  expect(await Promise.all([cached('a', build), cached('a', build)])).toEqual([
+    'built from one',
+    'built from one',
+  ]);
+  expect(builds).toBe(1);
+});
+
+test('a build that fails leaves nothing to wait for', async () => {
+  await expect(cached('a', () => Promise.reject(new Error('broken')))).rejects.toThrow('broken');
+  expect(readdirSync(join(folder, 'cache', 'programs-1'))).toEqual([]);
+});
+
+test('the claim of a process that has ended is not waited for', async () => {
+  const claim = join(folder, 'claim');
+  writeFileSync(claim, String(spawnSync(process.execPath, ['--version']).pid));
+  const done = withClaim(claim, build);
+  expect(builds).toBe(1);
+  await done;
 });
 
 test("an edit to a user's own file builds it again", async () => {
