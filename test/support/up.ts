@@ -1,14 +1,9 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { expect, onTestFinished, vi } from 'vitest';
+import { LOADER, MAIN } from './cli.ts';
 
-const CLI = [
-  '--import',
-  './test/support/load-typescript.js',
-  '--import',
-  './test/support/stepped-clock.js',
-  'tools/cli/main.ts',
-];
+const CLI = [...LOADER, '--import', './test/support/stepped-clock.js', MAIN];
 
 export const hearthmesh = (...words) => spawnSync(process.execPath, [...CLI, ...words], { encoding: 'utf8' });
 

@@ -6,6 +6,7 @@ import { SETTINGS_FILE } from '../../../firmware/settings.ts';
 import { MEMORY_FILE } from '../../../protocols/memory.ts';
 import { loadOrCreateKey } from '../../../tools/network/key-file.ts';
 import { Simulation } from '../../../tools/sim/simulation.ts';
+import { CLI } from '../../support/cli.ts';
 import { describeOnBothEngines, SHED } from '../../support/interpreters.ts';
 import { scratchFolder } from '../../tools/network/helpers.ts';
 import { createBench, KEY, NETWORK_TEXT } from './bench.ts';
@@ -31,7 +32,7 @@ function leaks(text, key) {
 const keyOf = (simulation) => JSON.parse(simulation.board(1).flash.read(SETTINGS_FILE)).key;
 
 function hearthmesh(status, ...words) {
-  const run = spawnSync(process.execPath, ['--import', 'tsx', 'tools/cli/main.ts', ...words], {
+  const run = spawnSync(process.execPath, [...CLI, ...words], {
     encoding: 'latin1',
   });
   expect(run.status, run.stderr).toBe(status);

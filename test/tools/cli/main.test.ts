@@ -3,11 +3,11 @@ import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
+import { CLI } from '../../support/cli.ts';
 import { scratchFolder } from '../network/helpers.ts';
 
 vi.setConfig({ testTimeout: 60_000 });
 
-const CLI = ['--import', 'tsx', 'tools/cli/main.ts'];
 const run = (...args) => spawnSync(process.execPath, [...CLI, ...args], { encoding: 'utf8' });
 
 test('init writes a file that passes check, and overwrites nothing', () => {

@@ -9,6 +9,7 @@ import { registerSim } from '../../../tools/cli/sim.ts';
 import { registerUp } from '../../../tools/cli/up.ts';
 import { UserError } from '../../../tools/user-error.ts';
 import { CHAIN } from '../sim/rig.ts';
+import { CLI } from '../../support/cli.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'hearthmesh-sim-'));
 const file = join(folder, 'chain.yaml');
@@ -71,7 +72,7 @@ describe('up', () => {
   });
 
   test('prints readings with their virtual time, and ends cleanly on Ctrl-C', async ({ onTestFinished }) => {
-    const words = ['--import', 'tsx', 'tools/cli/main.ts', 'up', file, '--virtual', '--speed', '2000'];
+    const words = [...CLI, 'up', file, '--virtual', '--speed', '2000'];
     const child = spawn(process.execPath, words);
     onTestFinished(() => void child.kill());
     let output = '';

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { parseTypedCommand } from '../../../tools/cli/typed-commands.ts';
 import { loadNetwork } from '../../../tools/network/load.ts';
+import { CLI } from '../../support/cli.ts';
 import { refusal, scratchFolder } from '../network/helpers.ts';
 
 const house = loadNetwork('examples/house.yaml');
@@ -44,16 +45,7 @@ test('up obeys its input, and outlives a mistake and the end of the input', asyn
     file,
     'nodes: [{ id: 1, role: coordinator }, { id: 2, name: hall, role: fixed, sensors: [{ type: contact }], outputs: [{ type: relay }] }]',
   );
-  const child = spawn(process.execPath, [
-    '--import',
-    'tsx',
-    'tools/cli/main.ts',
-    'up',
-    file,
-    '--virtual',
-    '--speed',
-    '500',
-  ]);
+  const child = spawn(process.execPath, [...CLI, 'up', file, '--virtual', '--speed', '500']);
   onTestFinished(() => void child.kill());
   let output = '';
   child.stdin.end('dance\nset hall.relay on\nping hall\n');

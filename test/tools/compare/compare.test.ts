@@ -9,6 +9,7 @@ import { spreadsOf } from '../../../tools/compare/comparison.ts';
 import { formatComparison, formatSpread, MEASURES } from '../../../tools/compare/table.ts';
 import { failuresFor, runTrial } from '../../../tools/compare/trial.ts';
 import { parseNetwork } from '../../../tools/network/load.ts';
+import { CLI } from '../../support/cli.ts';
 import { describeNetwork, HOUR, MINUTE } from '../../support/mesh.ts';
 
 const DIAMOND = `
@@ -31,8 +32,7 @@ const path = join(folder, 'diamond.yaml');
 writeFileSync(path, DIAMOND);
 afterAll(() => rmSync(folder, { recursive: true }));
 
-const hearthmesh = (...words) =>
-  promisify(execFile)(process.execPath, ['--import', 'tsx', 'tools/cli/main.ts', 'compare', path, ...words]);
+const hearthmesh = (...words) => promisify(execFile)(process.execPath, [...CLI, 'compare', path, ...words]);
 
 describe('the power cut that recovery is measured from', () => {
   test("is the file's own", () => {

@@ -9,6 +9,7 @@ import { upload } from '../../../tools/flash/upload.ts';
 import { Store } from '../../../tools/gateway/database/store.ts';
 import { loadOrCreateKey } from '../../../tools/network/key-file.ts';
 import { loadNetwork } from '../../../tools/network/load.ts';
+import { CLI } from '../../support/cli.ts';
 import { describeOnEspruino } from '../../support/espruino.ts';
 import { airSource } from '../../support/virtual-console-air.ts';
 import { describeOverCable, plugIn } from '../../support/virtual-console-cable.ts';
@@ -16,7 +17,6 @@ import { EspruinoConsole } from '../../support/virtual-console-espruino.ts';
 import { scratchFolder } from '../network/helpers.ts';
 import { connect } from './bench.ts';
 
-const CLI = ['--import', 'tsx', 'tools/cli/main.ts'];
 const NETWORK = `name: home
 radio: { chip: sx1276, region: EU868, frequency: 869.525, spreadingFactor: 7 }
 nodes:

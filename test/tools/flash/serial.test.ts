@@ -11,6 +11,7 @@ import { SerialConnection } from '../../../tools/host-link/serial-connection.ts'
 import { writeFile } from '../../../tools/flash/storage.ts';
 import { loadOrCreateKey } from '../../../tools/network/key-file.ts';
 import { UserError } from '../../../tools/user-error.ts';
+import { CLI } from '../../support/cli.ts';
 import { describeOverCable, plugIn } from '../../support/virtual-console-cable.ts';
 import { EspruinoConsole } from '../../support/virtual-console-espruino.ts';
 import { VirtualXiao, XIAO_BUILD, XIAO_HARDWARE } from '../../support/virtual-console-xiao.ts';
@@ -42,7 +43,7 @@ async function flash(...words) {
 }
 
 function start(...words) {
-  const child = spawn(process.execPath, ['--import', 'tsx', 'tools/cli/main.ts', ...words]);
+  const child = spawn(process.execPath, [...CLI, ...words]);
   onTestFinished(() => void child.kill());
   let output = '';
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (output += text));

@@ -7,6 +7,7 @@ import { forecast } from '../../../tools/forecast/forecast.ts';
 import { parseNetwork } from '../../../tools/network/load.ts';
 import { warningsFor } from '../../../tools/forecast/warnings.ts';
 import { simulate } from '../../../tools/sim/simulation.ts';
+import { CLI } from '../../support/cli.ts';
 import { scratchFolder } from '../network/helpers.ts';
 
 vi.setConfig({ testTimeout: 60_000 });
@@ -67,7 +68,7 @@ test('warns of a relay with too few frames to keep its routes up', () => {
 test('check fails, and names the node', () => {
   const path = join(scratchFolder(), 'busy.yaml');
   writeFileSync(path, text('1-2 2-3', '6s'));
-  const result = spawnSync(process.execPath, ['--import', 'tsx', 'tools/cli/main.ts', 'check', path], {
+  const result = spawnSync(process.execPath, [...CLI, 'check', path], {
     encoding: 'utf8',
   });
   expect(result).toMatchObject({ status: 1, stderr: expect.stringContaining(`${path}: node 2 needs 40 s`) });
