@@ -18,7 +18,9 @@ test('makes a private key once, and a different one for each network', () => {
 
 test.each([
   [`hearthmesh-key v1 ${'ab'.repeat(15)}`, 'damaged'],
-  [`hearthmesh-key v2 ${'ab'.repeat(16)}`, 'Upgrade'],
+  [`hearthmesh-key v2 ${'ab'.repeat(16)}`, 'damaged'],
+  [`hearthmesh-key v2 ${'ab'.repeat(16)}\nupdate-secret ${'ab'.repeat(31)}`, 'damaged'],
+  [`hearthmesh-key v3 ${'ab'.repeat(16)}`, 'Upgrade'],
   ['', 'damaged'],
 ])('neither prints nor replaces %j', (text, part) => {
   const path = join(scratchFolder(), 'a.yaml');
