@@ -38,10 +38,14 @@ import {
   rowWordsOf,
   sceneEntriesOf,
   SEND_SCENE,
+  SEND_UPDATE,
   ticketOf,
+  updatedNodeOf,
+  updateMessageOf,
 } from './host-bodies.ts';
 import { type ChannelLine, createChannel } from './serial-channel.ts';
 import { decodeLine, encodeLine } from './serial-line.ts';
+import { PIECE } from './update/messages.ts';
 
 /** Past this, nodes' messages are left with the nodes. A result that is dropped is asked for again. */
 export const MAX_HELD_FOR_HOST = 12;
@@ -54,7 +58,8 @@ const FRESH_MS = 10000;
 export function runCoordinator(node: Node): MessageHandler {
   const hal = node.hal;
   const clock = hal.clock;
-  const rowOf = createLedger(node.settings.capacity);
+  const settings = node.settings;
+  const rowOf = createLedger(settings.capacity);
   const idsInRouter: number[] = [];
   const isWorthSending = paceReceipts(clock);
   let hasLedger = false;
@@ -63,9 +68,19 @@ export function runCoordinator(node: Node): MessageHandler {
     clock,
     session: node.link.nextCounter(),
     write: (line) => hal.serial.writeLine(encodeLine(hal.system.checksum, line)),
-    onPeer: () => channel.send(encodeProgram(node.settings.program, !!node.router.sendScene)),
+    onPeer: () =>
+      channel.send(
+        encodeProgram(
+          settings.program,
+          !!node.router.sendScene,
+          hal.cipher.fingerprint(settings.key),
+          settings.air!,
+        ),
+      ),
     onBody(body, offsetMs) {
       if (bodyKindOf(body) === READY) hasLedger = true;
+      else if (bodyKindOf(body) === SEND_UPDATE)
+        sendUpdate(updatedNodeOf(body), hal.system.fromBase64(updateMessageOf(body)));
       else if (bodyKindOf(body) === LEDGER_ROW) {
         const row = !hasLedger && rowOf(rowNodeOf(body));
         if (row) row.set(rowWordsOf(body));
@@ -99,6 +114,13 @@ export function runCoordinator(node: Node): MessageHandler {
     const id = node.link.nextCounter();
     node.router.sendScene(id, sceneEntriesOf(body));
     return id;
+  }
+
+  function sendUpdate(to: number, message: Uint8Array): void {
+    // Later, so that the line is acknowledged whatever the updater does.
+    if (to === settings.id) clock.after(0, () => node.onUpdate(message));
+    else if (message[0] !== PIECE || node.link.hasAirtimeToSpare())
+      node.router.send(to, message, clock.now());
   }
 
   function handOver(
@@ -140,7 +162,7 @@ export function runCoordinator(node: Node): MessageHandler {
     const line = decodeLine(hal.system.checksum, text);
     if (Array.isArray(line)) channel.receive(line as ChannelLine);
   });
-  startHealthReports(node, (message) => onMessage(node.settings.id, new Uint8Array(message), clock.now()));
+  startHealthReports(node, (message) => onMessage(settings.id, new Uint8Array(message), clock.now()));
   node.memory.save();
   node.canHandOver = () => hasLedger && !channel.queue.length;
   return onMessage;

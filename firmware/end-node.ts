@@ -91,7 +91,8 @@ export function runDevices(node: Node, capacity: number): MessageHandler {
   function startReadings(): void {
     const everyMs = intervalMs();
     const withinMs = node.sleeps ? SLEEPERS_FIRST_READING_WITHIN_MS : FIRST_READING_WITHIN_MS;
-    const firstMs = settings.holdsState ? 0 : hal.random.below(Math.min(everyMs, withinMs));
+    const firstMs =
+      settings.holdsState || node.hasSwitched ? 0 : hal.random.below(Math.min(everyMs, withinMs));
     clock.after(firstMs, sampler.takeReading);
     plan(clock.now() + firstMs + (everyMs >> 1) + hal.random.below(everyMs));
   }
@@ -149,6 +150,11 @@ export function runDevices(node: Node, capacity: number): MessageHandler {
     else answer();
   }
 
+  node.hasDelivered = outbox.hasDelivered;
+  node.carryOver = () => {
+    if (outputs) outputs.carryOver();
+    outbox.preserve();
+  };
   node.readEarly = (share) => nextReadingMs - clock.now() < share * intervalMs() && read();
   if (kept) {
     readAt(kept.nextReadingMs);

@@ -6,6 +6,7 @@ import type { Memory } from '../protocols/memory.ts';
 import type { MessageHandler, Router, RouterFactory } from '../protocols/router.ts';
 import type { MeshSettings } from '../protocols/settings.ts';
 import type { BindingSettings, DeviceSettings, NodeSettings } from './settings.ts';
+import type { Services } from './update/services.ts';
 
 /** A sensor, input or output. It has a value for each channel, which once scaled is from -32767 to 32767. */
 export interface Device {
@@ -36,6 +37,17 @@ export interface Node extends Context {
   firmware: Firmware;
   /** On the coordinator: whether the host has taken all so far. */
   canHandOver?(): boolean;
+  /** The role's handler. */
+  onMessage: MessageHandler;
+  onUpdate(message: Uint8Array): void;
+  /** While the updater is in RAM. */
+  updater?: Services;
+  /** An update has begun or ended its trial at this boot. */
+  hasSwitched: boolean;
+  // On a node that takes readings. The first is as in `Services`.
+  hasDelivered?(): boolean;
+  /** Puts what must outlast an update's restart in the node's memory. */
+  carryOver?(): void;
 }
 
 export interface Bindings {
@@ -51,6 +63,8 @@ export interface Outputs {
   obey(source: number, command: Uint8Array): number;
   /** Calls `send` once, however many copies of the scene arrive. */
   answerScene(send: () => void): void;
+  /** As `Node.carryOver`. */
+  carryOver(): void;
 }
 
 export interface Sampler {

@@ -1,6 +1,7 @@
 // The bodies on the serial channel. The first number says what the rest are. Times are the sender's.
 import type { Bytes } from '../protocols/bytes.ts';
 import { encodeCommand } from '../protocols/delivery/command.ts';
+import type { Air } from './settings.ts';
 
 export const bodyKindOf = (body: number[]): number => body[0];
 
@@ -87,12 +88,18 @@ export function orderedCommand(body: number[], id: number): Uint8Array {
 /** To the host, each time that it starts: which program this is. Release 0.1.0 does not say. */
 export const PROGRAM = 5;
 
-export function encodeProgram(program: number, takesScenes: boolean): number[] {
-  return [PROGRAM, program, takesScenes ? 1 : 0];
+/** `keyPrint` is the fingerprint of the network key. */
+export function encodeProgram(program: number, takesScenes: boolean, keyPrint: number, air: Air): number[] {
+  return [PROGRAM, program, takesScenes ? 1 : 0, keyPrint].concat(air);
 }
 
-export function decodeProgram([, program, takesScenes]: number[]): { program: number; takesScenes: boolean } {
-  return { program, takesScenes: !!takesScenes };
+export function decodeProgram([, program, takesScenes, keyPrint, ...air]: number[]): {
+  program: number;
+  takesScenes: boolean;
+  keyPrint: number;
+  air: Air;
+} {
+  return { program, takesScenes: !!takesScenes, keyPrint, air: air as Air };
 }
 
 /** From the host: send these levels together, unless the time has passed. It is answered as a command is. */
@@ -108,3 +115,16 @@ export function encodeSendScene(ticket: number, deadlineMs: number, entries: Sce
 
 export const deadlineMsOf = (body: number[]): number => body[DEADLINE_AT];
 export const sceneEntriesOf = (body: number[]): number[] => body.slice(ENTRIES_AT);
+
+/** From the host: one attempt at a message for a node's updater. It is in Base64, as the line from the host is slow. */
+export const SEND_UPDATE = 7;
+const UPDATED_NODE_AT = 1;
+const UPDATE_MESSAGE_AT = 2;
+
+export const encodeSendUpdate = (node: number, base64: string): number[] => [
+  SEND_UPDATE,
+  node,
+  base64 as never,
+];
+export const updatedNodeOf = (body: number[]): number => body[UPDATED_NODE_AT];
+export const updateMessageOf = (body: number[]): string => body[UPDATE_MESSAGE_AT] as never;

@@ -1,18 +1,22 @@
 import type { Hal } from '../hal/hal.ts';
+import { HAS_SWITCHED, type Launch } from '../hal/update-board.ts';
 import { createContext, type Kept } from '../protocols/context.ts';
+import { kindOf, UPDATE } from '../protocols/delivery/messages.ts';
 import { COUNTER_FLOOR_FILE } from '../protocols/link/frame-counter.ts';
 import { createLink } from '../protocols/link/link.ts';
 import { BOOTS, openMemory, QUICK_BOOTS, REBOOT_CAUSE } from '../protocols/memory.ts';
 import type { Firmware, Node } from './firmware.ts';
 import { log } from './serial-line.ts';
 import type { NodeSettings } from './settings.ts';
+import { hookUpdater } from './update/hook.ts';
+import { ON_ERROR } from './update/services.ts';
 
 const CHECK_EVERY_MS = 60000;
 const MOST_QUICK_BOOTS = 16;
-const WATCHDOG_MS = 3 * CHECK_EVERY_MS;
+export const WATCHDOG_MS = 3 * CHECK_EVERY_MS;
 
 /** Puts a node together and runs it. A radio that does not answer is logged and tried again every minute. */
-export function startNode(hal: Hal, settings: NodeSettings, firmware: Firmware): void {
+export function startNode(hal: Hal, settings: NodeSettings, firmware: Firmware, launch?: Launch): void {
   // First, so that a boot that fails is followed by another.
   hal.system.startWatchdog(WATCHDOG_MS);
   const memory = openMemory(hal);
@@ -27,9 +31,11 @@ export function startNode(hal: Hal, settings: NodeSettings, firmware: Firmware):
     saved[QUICK_BOOTS] = wasMeant ? 1 : Math.min(saved[QUICK_BOOTS] + 1, MOST_QUICK_BOOTS);
   }
   node.firmware = firmware;
+  node.hasSwitched = !!launch && launch[HAS_SWITCHED];
   node.onError = (error) => {
     node.counters.errors++;
     log(hal, '' + error);
+    if (node.updater) node.updater[ON_ERROR]!(error);
   };
   const link = (node.link = createLink(node));
   // Back-offs can be timed from outside, so the key reaches them only through the cipher.
@@ -37,9 +43,10 @@ export function startNode(hal: Hal, settings: NodeSettings, firmware: Firmware):
   const networkSalt = kept ? kept.networkSalt : hal.cipher.fingerprint(settings.key);
   hal.random.seed(hal.system.checksum(networkSalt + '/' + settings.id + '/' + link.nextCounter()));
   node.router = firmware.router(node, link, (source, message, bornAtMs) =>
-    onMessage(source, message, bornAtMs),
+    kindOf(message) === UPDATE ? node.onUpdate(message) : node.onMessage(source, message, bornAtMs),
   );
-  const onMessage = firmware.role(node);
+  hookUpdater(node, launch);
+  node.onMessage = firmware.role(node);
 
   function supervise(): void {
     clock.after(CHECK_EVERY_MS, supervise);

@@ -144,6 +144,18 @@ export const BOUND_OUTPUT = 3;
 export const BOUND_VALUE = 4;
 export const BOUND_TAG = 5;
 
+/** What a coordinator tells its host of the network that it runs in, which the network file may no longer say. */
+export type Air = [
+  /** Follows from the protocol, and from all of the radio that two nodes must agree on. */
+  channel: number,
+  /** The longest message, and its frame's time on air. */
+  messageBytes: number,
+  frameMs: number,
+  airtimePerHourMs: number,
+  /** 1 if the protocol broadcasts its packets. */
+  broadcasts: number,
+];
+
 /** A node's Storage file of settings, as JSON. Its keys are never shortened by the build. */
 export interface NodeSettings extends MeshSettings {
   version: number;
@@ -161,6 +173,8 @@ export interface NodeSettings extends MeshSettings {
   thresholds?: ThresholdSettings[];
   rules?: RuleSettings[];
   scriptValues?: ScriptValue[];
+  /** At the coordinator. */
+  air?: Air;
 }
 
 // Places in `batteryMillivolts`.

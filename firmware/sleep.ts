@@ -54,7 +54,7 @@ export function createSleepingContext(hal: Hal, settings: MeshSettings, memory: 
   function check(): void {
     snapshot.release();
     node.leftBehind = undefined;
-    const listenMs = Math.max(node.awakeUntilMs, node.listenUntilMs) - now();
+    const listenMs = Math.max(node.awakeUntilMs, node.listenUntilMs, node.updateUntilMs) - now();
     if (listenMs > 0) {
       hal.radio.listen();
       busySinceMs = 0;

@@ -6,3 +6,5 @@ export const COMMANDED_REBOOT = 1;
 export const PROCESSOR_RESET = 2;
 /** The board cannot tell the two apart. */
 export const UNKNOWN_CAUSE = 3;
+/** The firmware's own record of the start or the end of an update's trial. */
+export const UPDATE_REBOOT = 4;

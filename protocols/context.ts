@@ -61,6 +61,8 @@ export interface Context {
   listenUntilMs: number;
   /** The same, after a start. */
   awakeUntilMs: number;
+  /** The same, while an update goes to this node or through it. A node that never sleeps keeps it for its children. */
+  updateUntilMs: number;
   /** When a packet last came or went. A node that is making progress may stay awake for as long as it takes. */
   progressAtMs: number;
 }
@@ -91,6 +93,7 @@ export function createContext(
     alarm: sleep ? sleep.alarm : hal.clock.after,
     listenUntilMs: 0,
     awakeUntilMs: 0,
+    updateUntilMs: 0,
     progressAtMs: 0,
   };
 }

@@ -1,5 +1,14 @@
 // What traces say of a frame, and the part of that which no protocol changes.
-import { COMMAND, HEALTH, isRecord, kindOf, RECEIPT, RESULT } from './delivery/messages.ts';
+import {
+  COMMAND,
+  HEALTH,
+  isRecord,
+  kindOf,
+  RECEIPT,
+  RESULT,
+  UPDATE,
+  UPDATE_REPLY,
+} from './delivery/messages.ts';
 import { isRefusal, missingOf } from './delivery/receipt.ts';
 import { epochOf, readingPartOf, recordId, sequenceOf } from './delivery/record.ts';
 
@@ -31,6 +40,8 @@ const MESSAGE_NAMES: Record<number, string> = {
   [RECEIPT]: 'receipt',
   [RESULT]: 'result',
   [HEALTH]: 'health',
+  [UPDATE]: 'update',
+  [UPDATE_REPLY]: 'update reply',
 };
 
 export function describeMessage(source: number, destination: number, bytes: Uint8Array): Content {

@@ -1,12 +1,10 @@
 import type { Hal } from '../hal/hal.ts';
-import { fromCheckedText, toCheckedText } from './checked-text.ts';
+import { openTwinFiles, type TwinFiles } from './twin-files.ts';
 
 export const MEMORY_FILE = 'hm.state';
 const MEMORY_VERSION = 1;
 
 // A value's place in the record is part of the Storage format: append, never reorder.
-const VERSION = 0;
-const GENERATION = 1;
 export const COUNTER_LIMIT = 2;
 export const BOOTS = 3;
 export const EPOCH = 4;
@@ -19,6 +17,7 @@ export const DEVICE_VALUES = 10;
 export const RECORD_END = 11;
 export const QUICK_BOOTS = 12;
 export const HAS_CHILDREN = 13;
+export const CARRIED_LEVELS = 14;
 
 /** An outbox across a planned reboot: the time, its slots in Base64, its three sequence numbers, and their layout. */
 export type SavedOutbox = [nowMs: number, slots: string, sequences: number[], layout?: number];
@@ -29,6 +28,11 @@ export const SAVED_LAYOUT = 3;
 export const SAVED_OLDEST = 0;
 export const SAVED_UNSENT = 1;
 export const SAVED_END = 2;
+
+/** By tag: what an output was at when an update restarted the node, and what was left of its `maxOn`, or 0. */
+type CarriedLevels = Record<number, [level: number, leftMs: number]>;
+export const CARRIED_LEVEL = 0;
+export const CARRIED_LEFT_MS = 1;
 
 // Places in `reportInterval`, and in an entry of `lastCommands`.
 export const COMMANDED_MS = 0;
@@ -57,38 +61,13 @@ type Values = [
   quickBoots: number,
   /** 1 on a sleeping relay that others count on meeting. */
   hasChildren: number,
+  carriedLevels: CarriedLevels | 0,
 ];
 
 /** What a node remembers through a power cut. */
-export interface Memory {
-  values: Values;
-  save(): void;
-}
+export type Memory = TwinFiles<Values>;
 
-/**
- * Two files take turns, each with a checksum, so that a cut during a write leaves the record before it.
- * Throws on a record of another version rather than overwrite it.
- */
 export function openMemory(hal: Hal): Memory {
-  const checksum = hal.system.checksum;
-  let values: Values = [MEMORY_VERSION, 0, 0, 0, 0, 0, 0, 0, {}, 0, {}, 0, 0, 0];
-
-  for (let copy = 0; copy < 2; copy++) {
-    const saved = fromCheckedText(checksum, hal.storage.read(MEMORY_FILE + copy) || '') as Values | undefined;
-    if (saved && saved[VERSION] !== MEMORY_VERSION) throw new Error('state is from newer firmware');
-    if (saved && saved[GENERATION] > values[GENERATION])
-      // An earlier release wrote fewer values.
-      values = saved.concat(values.slice(saved.length)) as Values;
-  }
-
-  let generation = values[GENERATION];
-  return {
-    values,
-    save() {
-      values[GENERATION] = generation + 1;
-      hal.storage.write(MEMORY_FILE + (values[GENERATION] & 1), toCheckedText(checksum, values));
-      // Only now, so that a write that throws is not followed by one over the last good copy.
-      generation++;
-    },
-  };
+  const blank: Values = [MEMORY_VERSION, 0, 0, 0, 0, 0, 0, 0, {}, 0, {}, 0, 0, 0, 0];
+  return openTwinFiles(hal.storage, hal.system.checksum, MEMORY_FILE, blank);
 }

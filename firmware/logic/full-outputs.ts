@@ -21,6 +21,7 @@ export function createFullOutputs(node: Node, outbox: Outbox, sampler: Sampler):
   const rules = node.settings.rules || [];
   /** By channel. */
   const undoTimers: number[] = [];
+  const timedRules: (RuleSettings | undefined)[] = [];
   /** By rule. */
   const leaseTimers: number[] = [];
   const states: number[] = [];
@@ -32,10 +33,13 @@ export function createFullOutputs(node: Node, outbox: Outbox, sampler: Sampler):
     report(channel, level) {
       // Whoever sets an output takes it over from a binding's time.
       clock.cancel(undoTimers[channel] || 0);
+      timedRules[channel] = undefined;
       sampler.report(channel, level);
       lastLevel = level;
     },
   });
+
+  const undo = (rule: RuleSettings): void => outputs.setOwn(rule.outputTag, rule.levels[MET] ? 0 : 1);
 
   function renewLease(rule: RuleSettings, index: number): void {
     clock.cancel(leaseTimers[index] || 0);
@@ -50,11 +54,10 @@ export function createFullOutputs(node: Node, outbox: Outbox, sampler: Sampler):
     if (state === before && (rule.isState || state === UNMET)) return;
     if (level !== NO_CHANGE) outputs.setOwn(rule.outputTag, level);
     const startsTime = rule.lingers ? state === UNMET && before === MET : state === MET;
+    if (rule.forMs && (startsTime || state === MET)) timedRules[channel] = rule;
     if (!rule.forMs || !startsTime || (level === TOGGLE && !lastLevel)) return;
     clock.cancel(undoTimers[channel] || 0);
-    undoTimers[channel] = node.alarm(rule.forMs, () =>
-      outputs.setOwn(rule.outputTag, rule.levels[MET] ? 0 : 1),
-    );
+    undoTimers[channel] = node.alarm(rule.forMs, () => undo(rule));
   }
 
   /** Whether the tag is a rule's. */
@@ -77,5 +80,10 @@ export function createFullOutputs(node: Node, outbox: Outbox, sampler: Sampler):
       return isNaN(lastLevel) ? NO_SUCH_OUTPUT : status;
     },
     answerScene: outputs.answerScene,
+    carryOver() {
+      // A binding's time does not outlast a restart, so it ends early.
+      timedRules.forEach((rule) => rule && undo(rule));
+      outputs.carryOver();
+    },
   };
 }

@@ -47,7 +47,14 @@ export interface SensorBuses {
 
 /** Storage only appends, so replaced files stay in the way until it is compacted. */
 export interface VirtualStorage extends Storage {
+  /** Makes the file anew, of `size` bytes, at offset 0. Elsewhere it fills in bytes that are still blank. */
+  writePart(name: string, text: string, offset: number, size: number): void;
+  /** To look at them costs the firmware no time. */
+  readonly files: ReadonlyMap<string, string>;
   countDeadFiles(): number;
+  readonly totalBytes: number;
+  /** Of the files that have not been erased. */
+  readonly fileBytes: number;
   compact(): void;
   /** Only a chip of its own can be. It stays so through a reset, and cannot be read meanwhile. */
   setPoweredDown(isDown: boolean): void;
@@ -63,6 +70,8 @@ export interface VirtualBoard {
   buses: SensorBuses;
   /** `missing`: no chip answers, reset or not. */
   readonly radioFault: RadioFault | 'missing' | undefined;
+  /** The running handler will never return. */
+  hang(): void;
   /** The radio chip's reset line was pulled. */
   resetRadio(): void;
   /** Whether this boot follows a reset of the processor, and not a power cut. */

@@ -44,6 +44,8 @@ export interface Outbox {
   holdsNote(): boolean;
   /** Sends the last record again to get a receipt, unless something is on its way. */
   ask(): void;
+  /** Whether every record has had its receipt. If not, it asks. */
+  hasDelivered(): boolean;
   /** Sends nothing new for this long, to leave the air to commands. */
   rest(delayMs: number): void;
   onReceipt(receipt: Uint8Array): void;
@@ -207,6 +209,10 @@ export function createOutbox(context: Context, link: Link, router: Router, capac
   const outbox: Outbox = {
     isEager: false,
     ask,
+    hasDelivered() {
+      ask();
+      return oldest === end;
+    },
     rest,
     nextSequence: () => end,
     holdsNote() {

@@ -82,7 +82,9 @@ export function createDownlink(context: Context, link: Link, onLostWay: (packet:
   function bringForward(packet: Packet, attempts: number): void {
     if (packets.includes(packet)) return;
     packet.attempts = attempts;
-    packets.splice(isBusy ? 1 : 0, 0, packet);
+    let place = isBusy ? 1 : 0;
+    while (place < packets.length && packets[place].isMail) place++;
+    packets.splice(place, 0, packet);
     if (!isBusy) sendNext();
   }
 
@@ -104,7 +106,9 @@ export function createDownlink(context: Context, link: Link, onLostWay: (packet:
       };
       const id = context.settings.id;
       if (mailbox.take(packet)) {
-        if (mailbox.mayBeAwake(childTowards[payload[DEST_AT]])) bringForward(packet, 1);
+        const child = childTowards[payload[DEST_AT]];
+        if (mailbox.isUpdating(child)) bringForward(packet, 0);
+        else if (mailbox.mayBeAwake(child)) bringForward(packet, 1);
         return true;
       }
       // Lost acknowledgements make copies at every hop, which would feed the congestion that lost them.

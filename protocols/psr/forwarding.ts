@@ -1,5 +1,6 @@
 import { type Bytes, join } from '../bytes.ts';
 import type { Context } from '../context.ts';
+import { kindOf, UPDATE, UPDATE_REPLY, UPDATE_REST } from '../delivery/messages.ts';
 import { AGE_BYTES, readAgeMs } from '../link/age.ts';
 import { BROADCAST, MAX_PAYLOAD_BYTES } from '../link/frame.ts';
 import type { Link } from '../link/link.ts';
@@ -48,6 +49,8 @@ const CALL_REPEAT_AFTER = 3;
 const RIGHT_OF_WAY = 2;
 const MAIL_WAIT = 5;
 const COLLECTING = 5;
+/** Outlasts the gaps in a transfer, and the restart at its end. */
+const UPDATE_STAY = 128;
 
 /** What only some roles pay for. */
 export interface Parts {
@@ -141,10 +144,20 @@ export function createForwarding(
     onMessage(packet[SOURCE_AT], packet.subarray(MESSAGE_AT), bornAtMs);
   }
 
+  /** An updater's reply keeps the sleeping nodes on its way awake, for as long as the host goes on. */
+  function followUpdate(from: number, message: Bytes): void {
+    if (kindOf(message) === UPDATE_REPLY) mailbox.updatingChild = from;
+    else if (kindOf(message) !== UPDATE || clock.now() >= context.updateUntilMs) return;
+    context.updateUntilMs =
+      clock.now() + (message[0] === UPDATE_REST ? MAIL_WAIT : UPDATE_STAY) * link.exchangeMs();
+  }
+
   function take(from: number, aged: Uint8Array): void {
     const packet = aged.subarray(0, -AGE_BYTES);
     const bornAtMs = clock.now() - readAgeMs(aged);
-    if (aged.length > MAX_PAYLOAD_BYTES) return void context.counters.rejected++;
+    // Only on the way down can a packet be longer: the queue for the way up has no room for it.
+    if (aged.length > MAX_PAYLOAD_BYTES && !goesDown(packet)) return void context.counters.rejected++;
+    if (packet[MESSAGE_AT] >= UPDATE) followUpdate(from, packet.subarray(MESSAGE_AT));
     if (fairShare && isRoutine(packet)) fairShare.count(uplink ? uplink.queue.count : 0);
     const isReport = typeOf(packet) === MSG_UNREACHABLE;
     if (!goesDown(packet)) childTowards[packet[SOURCE_AT]] = from;
@@ -266,6 +279,7 @@ export function createForwarding(
     relayed: 0,
     send(destination, message: Bytes, bornAtMs, onLeft) {
       const packet = join([MSG_SENSOR_VAL, id, destination], message);
+      followUpdate(0, message);
       if (!pass(packet, bornAtMs, onLeft)) return false;
       // The rest of a batch may follow, and `onLeft` must not be called from here.
       if (uplink) clock.after(0, uplink.resume);

@@ -20,8 +20,11 @@ export interface Packet extends Outgoing {
 /** Holds packets on their way down until the sleeping child that they go through is next heard. */
 export interface Mailbox {
   mail: Packet[];
+  /** The child that the last reply of an updater came by. It listens until `updateUntilMs`. */
+  updatingChild: number;
   noteChild(child: number, sleeps: number): void;
   sleeps(child: number): boolean;
+  isUpdating(child: number): boolean;
   /** It was heard a moment ago, and may be waiting for an answer. */
   mayBeAwake(child: number): boolean;
   /** False if the packet's way does not lead through a sleeping child. When full, the oldest is dropped. */
@@ -37,9 +40,11 @@ export function createMailbox(context: Context, link: Link, childTowards: Uint8A
 
   const sleeps = (child: number): boolean => !!((sleepers[child >> 3] >> (child & 7)) & 1);
 
-  return {
+  const mailbox: Mailbox = {
     mail,
+    updatingChild: 0,
     sleeps,
+    isUpdating: (child) => child === mailbox.updatingChild && context.hal.clock.now() < context.updateUntilMs,
     mayBeAwake: (child) =>
       context.hal.clock.now() - link.neighbours.heardAtMs[link.neighbours.slotOf(child)] <
       ANSWER_TIME * link.exchangeMs(),
@@ -67,4 +72,5 @@ export function createMailbox(context: Context, link: Link, childTowards: Uint8A
     countFor: (child) =>
       mail.length && mail.filter((packet) => childTowards[packet.payload[DEST_AT]] === child).length,
   };
+  return mailbox;
 }

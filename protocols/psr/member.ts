@@ -156,7 +156,8 @@ export function createMember(
     context,
     link,
     {
-      nextHop: () => (states.maySend() ? table.parent : 0),
+      // A relay that has passed an update down is awake for the reply.
+      nextHop: () => (states.maySend() || context.hal.clock.now() < context.updateUntilMs ? table.parent : 0),
       advert: ownAdvert,
       gather: traffic && traffic.gather,
 
@@ -177,7 +178,8 @@ export function createMember(
         // A relay waits longer for a child that has said it holds more.
         states.on(triesLeft-- > 0 && uplink.queue.count > 1 ? PARENT_AWAKE : PARENT_AWAY);
         // Silence from a sleeping relay says nothing about the link.
-        if (context.meetsRelay) neighbours.misses[neighbours.slotOf(table.parent)] = 0;
+        if (context.meetsRelay)
+          neighbours.misses[neighbours.slotOf(table.parent)] = context.updateUntilMs = 0;
         checkRoute();
       },
       onOverheard(from) {

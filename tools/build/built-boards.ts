@@ -1,13 +1,13 @@
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { type NodeSettings, SETTINGS_FILE } from '../../firmware/settings.ts';
+import type { Keys } from '../network/keys.ts';
 import type { Network } from '../network/model.ts';
 import { UserError } from '../user-error.ts';
 import { CODE_FILE } from './start-files.ts';
 
 /** The Storage files that an earlier `build` wrote, by node id, and the key that they all hold. */
-export interface BuiltBoards {
-  key: Uint8Array;
+export interface BuiltBoards extends Keys {
   filesById: Map<number, Record<string, string>>;
 }
 

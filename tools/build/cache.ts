@@ -18,7 +18,7 @@ import { packageRoot } from '../package-root.ts';
 import { withClaim } from './claim.ts';
 
 const CACHE_VERSION = 1;
-const MOST_PROGRAMS = 500;
+const MOST_FILES = 500;
 const BOARD_FOLDERS = ['firmware', 'protocols', 'hal'];
 const COMPILERS = ['typescript', 'rollup', 'terser', 'acorn', 'eslint-scope'];
 
@@ -37,7 +37,7 @@ interface Entry {
 
 const hashOf = (text: string): string => createHash('sha256').update(text).digest('hex');
 
-function cacheFolder(): string {
+export function cacheFolder(): string {
   const { HEARTHMESH_CACHE, XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
   return HEARTHMESH_CACHE || join(XDG_CACHE_HOME || LOCALAPPDATA || join(homedir(), '.cache'), 'hearthmesh');
 }
@@ -86,11 +86,11 @@ function read(path: string): string | undefined {
 /** The longest unused go first. */
 function prune(folder: string): void {
   const paths = readdirSync(folder).map((name) => join(folder, name));
-  if (paths.length <= MOST_PROGRAMS) return;
+  if (paths.length <= MOST_FILES) return;
   const byAge = paths
     .map((path) => ({ path, usedMs: statSync(path).mtimeMs }))
     .sort((a, b) => b.usedMs - a.usedMs);
-  for (const { path } of byAge.slice(MOST_PROGRAMS)) rmSync(path, { force: true });
+  for (const { path } of byAge.slice(MOST_FILES)) rmSync(path, { force: true });
 }
 
 function write(path: string, { code, sources }: Program): void {
@@ -100,15 +100,19 @@ function write(path: string, { code, sources }: Program): void {
     codeHash: hashOf(code),
     sourceHashes: Object.fromEntries(own.map(([source, text]) => [source, hashOf(text)])),
   };
+  keepInCache(path, JSON.stringify(entry));
+}
+
+export function keepInCache(path: string, content: string | Uint8Array): void {
   try {
     mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
     // Another process may be reading it.
     const draft = `${path}.${randomUUID()}`;
-    writeFileSync(draft, JSON.stringify(entry));
+    writeFileSync(draft, content);
     renameSync(draft, path);
     prune(dirname(path));
   } catch {
-    // A read-only or full disk builds again next time.
+    // On a read-only or full disk, the work is done again next time.
   }
 }
 

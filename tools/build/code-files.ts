@@ -6,9 +6,12 @@ import { cached, isBoardCode, type Program } from './cache.ts';
 import { ownTargetOf } from './own/board-api.ts';
 import { modulePath, ownFilesOf, ownSourcesOf } from './own/sources.ts';
 import { entrySource } from './parts.ts';
+import { largestNodeFiles } from './node-files.ts';
 import { settingsKeys } from './settings-files.ts';
 import { startFiles } from './start-files.ts';
+import { fitsStorage } from './storage-limit.ts';
 import { tokenise } from './tokens.ts';
+import { buildUpdateFiles } from './update-files.ts';
 
 /** The program's id is made from the files that are found without the compiler, so it must have used no other. */
 function checkSources(network: Network, node: NetworkNode, { sources }: Program): void {
@@ -56,9 +59,12 @@ export async function buildCodeFiles(
     if (isShort && !shortByCode.has(code)) shortByCode.set(code, tokeniseProgram(code));
     codeById.set(node.id, isShort ? shortByCode.get(code)! : code);
   }
+  const updateFiles = await buildUpdateFiles();
   return (node) => {
     const code = codeById.get(node.id);
     if (code === undefined) throw new Error(`Node ${node.id} is not in ${network.name}`);
-    return startFiles(code, platformOf(node.profile));
+    const files = startFiles(code, platformOf(node.profile));
+    const whole = { ...files, ...updateFiles };
+    return fitsStorage(node, { ...whole, ...largestNodeFiles(network, node) }) ? whole : files;
   };
 }

@@ -97,8 +97,8 @@ export const BOARD_MODULES: Record<string, readonly string[]> = {
 /** Keys that Espruino reads from options, or sets on what it hands back. */
 const BOARD_KEYS =
   words(`baud bitrate bits blocksize bytesize constructor configurable debounce edge enumerable
-  errors flow force free freq connected get index irq iv lastIndex lastTime message miso mode mosi name order parity pin
-  prototype repeat rx sck scl sda set stack state stopbits time total trashCount tx type usage value writable`);
+  errors fileBytes flow force free freq connected get index irq iv lastIndex lastTime message miso mode mosi name order parity pin
+  prototype repeat rx sck scl sda set stack state stopbits time total totalBytes trashCount tx type usage value writable`);
 
 /** Methods of the objects that `Pin` and `OneWire` make. */
 const INSTANCE_METHODS = words('getMode mode read reset search select set skip toggle write');
@@ -112,11 +112,15 @@ export const STATIC_MEMBERS: Record<string, readonly string[]> = {
   ...PORT_OBJECTS,
 };
 
+/** The loader's word to the program that it starts. */
+export const LAUNCH_GLOBAL = '$launch';
+
 export const GLOBALS: ReadonlySet<string> = new Set([
   ...LANGUAGE_GLOBALS,
   ...BOARD_FUNCTIONS,
   ...Object.keys({ ...BOARD_OBJECTS, ...PORT_OBJECTS }),
   'global',
+  LAUNCH_GLOBAL,
 ]);
 
 /** What may be called on a value of unknown type. */

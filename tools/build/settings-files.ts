@@ -1,5 +1,6 @@
+import { basename } from 'node:path';
 import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
-import { type NodeSettings, SETTINGS_FILE, SETTINGS_VERSION } from '../../firmware/settings.ts';
+import { type Air, type NodeSettings, SETTINGS_FILE, SETTINGS_VERSION } from '../../firmware/settings.ts';
 import { LONG_FRAME_BYTES, MAX_FRAME_BYTES } from '../../hal/radio.ts';
 import { airtimeMicros, isNrf24 } from '../../hal/radios/airtime.ts';
 import { toCheckedText } from '../../protocols/checked-text.ts';
@@ -10,7 +11,8 @@ import {
   COUNTER_FLOOR_VERSION,
   COUNTERS_PER_SECOND,
 } from '../../protocols/link/frame-counter.ts';
-import { HEADER_BYTES, TAG_BYTES } from '../../protocols/link/frame.ts';
+import { HEADER_BYTES, MAX_PAYLOAD_BYTES, TAG_BYTES } from '../../protocols/link/frame.ts';
+import { MAX_MESSAGE_BYTES } from '../../protocols/router.ts';
 import { checksum } from '../checksum.ts';
 import { millivoltsAt } from '../network/battery.ts';
 import { channelCount } from '../network/channels.ts';
@@ -52,11 +54,30 @@ function saveEveryMs(node: NetworkNode): number {
   return keepsRam ? HOUR_MS / 4 : node.sleeps ? HOUR_MS : 2 * 60_000;
 }
 
+const airtimePerHourMs = ({ radio }: Network): number => Math.floor(radio.dutyCycle * HOUR_MS);
+
 /** Only LoRa frames can grow, and not past the time that some regions let a frame last. */
 export function batchBytes({ radio: { settings } }: Network): number {
   let bytes = isNrf24(settings) ? MAX_FRAME_BYTES : LONG_FRAME_BYTES;
   while (bytes > MAX_FRAME_BYTES && airtimeMicros(settings, bytes) > LONGEST_BATCH_MICROS) bytes--;
   return bytes - HEADER_BYTES - TAG_BYTES;
+}
+
+export function airOf(network: Network): Air {
+  const { protocol, routerFile, radio } = network;
+  const shared = JSON.stringify(
+    [protocol, routerFile && basename(routerFile), radio.settings],
+    (key, value: unknown) => (key === 'powerDbm' ? undefined : value),
+  );
+  // A router of one's own has promised no more than the shortest.
+  const extraBytes = routerFile ? 0 : batchBytes(network) - MAX_PAYLOAD_BYTES;
+  return [
+    checksum(shared),
+    MAX_MESSAGE_BYTES + extraBytes,
+    Math.ceil(airtimeMicros(radio.settings, MAX_FRAME_BYTES + extraBytes) / 1000),
+    airtimePerHourMs(network),
+    PROTOCOL_TYPES[protocol].acknowledgementBytes === undefined ? 1 : 0,
+  ];
 }
 
 export function nodeSettings(network: Network, node: NetworkNode, key: Uint8Array): NodeSettings {
@@ -78,7 +99,7 @@ function settingsWithoutProgram(
     coordinator: network.coordinator,
     supply: SUPPLY_OF_ROLE[node.role],
     key: [...key],
-    airtimePerHourMs: Math.floor(network.radio.dutyCycle * HOUR_MS),
+    airtimePerHourMs: airtimePerHourMs(network),
     maxNeighbours: Math.min(
       mostNodes,
       node.sleeps
@@ -107,6 +128,7 @@ function settingsWithoutProgram(
     bindings: bindingSettings(network, node),
     ...(thresholds.length > 0 && { thresholds }),
     ...(rules.length > 0 && { rules }),
+    ...(node.role === 'coordinator' && { air: airOf(network) }),
     ...(node.script && { scriptValues: scriptValues(node) }),
   };
 }

@@ -1,4 +1,5 @@
 // How a program is started on a board whose flash is powered down, and whose boot can skip the code.
+import { LOADER_FILE, PROGRAM_FILE } from '../../firmware/update/files.ts';
 import type { Platform } from '../../hal/boards/platform.ts';
 
 /** Espruino runs this file from flash at boot. Unlike `.bootrst`, `reset()` skips it, so a board can be rescued. */
@@ -21,4 +22,13 @@ export function startFiles(
   return skipsCodeWhenHigh === undefined
     ? { [CODE_FILE]: program }
     : { [CODE_FILE]: `${STARTED}=1;${program}`, [POWER_ON_FILE]: START_IF_SKIPPED };
+}
+
+/** What a board's code file does. A board with no room for the loader has only the program that was flashed. */
+export const START_CODE = `eval(require("Storage").read("${LOADER_FILE}")||require("Storage").read("${PROGRAM_FILE}"))`;
+
+/** A node's built files, under the names and in the order that `flash` gives them. */
+export function asFlashed(built: Record<string, string>): Record<string, string> {
+  const { [CODE_FILE]: program, ...others } = built;
+  return LOADER_FILE in built ? { [PROGRAM_FILE]: program, [CODE_FILE]: START_CODE, ...others } : built;
 }

@@ -1,3 +1,4 @@
+import { UPDATER_FILE } from '../../firmware/update/files.ts';
 import type { NetworkNode } from '../network/model.ts';
 import { platformOf } from '../network/pins.ts';
 import { UserError } from '../user-error.ts';
@@ -9,11 +10,26 @@ const WORKING_ROOM_BYTES = 6 * 1024;
 export const storageLimitBytes = (node: NetworkNode): number =>
   platformOf(node.profile).storageBytes - WORKING_ROOM_BYTES;
 
+export const fitsStorage = (node: NetworkNode, files: Record<string, string>): boolean =>
+  storageBytes(files) <= storageLimitBytes(node);
+
 export function checkStorageBudget(node: NetworkNode, files: Record<string, string>): void {
-  const bytes = storageBytes(files);
-  if (bytes <= storageLimitBytes(node)) return;
+  if (fitsStorage(node, files)) return;
   throw new UserError(
-    `Node ${node.id} (${node.name}) needs ${bytes} bytes of Storage, and its board has room for ${storageLimitBytes(node)}. ` +
+    `Node ${node.id} (${node.name}) needs ${storageBytes(files)} bytes of Storage, and its board has room for ${storageLimitBytes(node)}. ` +
       'Move some of its sensors to another node.',
   );
+}
+
+/** The one that was flashed stays, beside the running one, the one before that, the new one and its package. */
+const PROGRAMS_DURING_UPDATE = 5;
+
+/** A sentence if the board's Storage is too small for some updates by radio. */
+export function updateLimits(node: NetworkNode, codeFiles: Record<string, string>): string[] {
+  const name = `Node ${node.id} (${node.name})`;
+  if (!(UPDATER_FILE in codeFiles))
+    return [`${name} has no room for the updater, so it takes no updates by radio.`];
+  return PROGRAMS_DURING_UPDATE * storageBytes(codeFiles) > storageLimitBytes(node)
+    ? [`${name} has no room for two programs, so it takes only settings and keys by radio.`]
+    : [];
 }

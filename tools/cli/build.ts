@@ -1,11 +1,14 @@
 import Table from 'cli-table3';
 import type { Command } from 'commander';
+import { archiveOnDisk } from '../build/image-archive.ts';
+import { nodeKeyFiles } from '../build/node-files.ts';
+import { imageOf } from '../build/node-image.ts';
 import { writeOutputFolder } from '../build/output-folder.ts';
 import { settingsFiles } from '../build/settings-files.ts';
-import { checkStorageBudget, storageLimitBytes } from '../build/storage-limit.ts';
+import { checkStorageBudget, storageLimitBytes, updateLimits } from '../build/storage-limit.ts';
 import { storageBytes } from '../build/storage-size.ts';
 import { radioWarnings } from '../forecast/radio-warnings.ts';
-import { loadOrCreateKey } from '../network/key-file.ts';
+import { loadKeysToFlash } from '../network/key-file.ts';
 import { loadNetwork } from '../network/load.ts';
 
 async function build(networkPath: string, options: { out: string }): Promise<void> {
@@ -14,9 +17,8 @@ async function build(networkPath: string, options: { out: string }): Promise<voi
   // The compiler takes most of a second to load, which other commands should not pay.
   const { buildCodeFiles } = await import('../build/code-files.ts');
   const codeFiles = await buildCodeFiles(network);
-  const { key, path, created } = loadOrCreateKey(networkPath);
-  if (created)
-    console.error(`Made a new network key in ${path}. Back it up: every board needs the same one.`);
+  const keys = loadKeysToFlash(networkPath, console.error);
+  const archive = archiveOnDisk(keys.secret);
 
   const table = new Table({
     head: ['Node', 'Name', 'Role', 'Code (bytes)', 'Settings (bytes)', 'Of its Storage'],
@@ -27,10 +29,15 @@ async function build(networkPath: string, options: { out: string }): Promise<voi
   const nowMs = Date.now();
   for (const node of network.nodes) {
     const code = codeFiles(node);
-    const settings = settingsFiles(network, node, key, nowMs);
+    const settings = {
+      ...settingsFiles(network, node, keys.key, nowMs),
+      ...nodeKeyFiles(keys, node.id, code, nowMs),
+    };
     const files = { ...code, ...settings };
     checkStorageBudget(node, files);
     filesById.set(node.id, files);
+    archive.remember(imageOf(files));
+    for (const limit of updateLimits(node, code)) console.error(limit);
     const percent = Math.ceil((100 * storageBytes(files)) / storageLimitBytes(node));
     table.push([node.id, node.name, node.role, storageBytes(code), storageBytes(settings), `${percent} %`]);
   }

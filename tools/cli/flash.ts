@@ -7,7 +7,7 @@ import { boot, type SelfTest } from '../flash/self-test.ts';
 import { SerialConnection } from '../host-link/serial-connection.ts';
 import { type Image, upload } from '../flash/upload.ts';
 import { wake } from '../flash/wake.ts';
-import { loadOrCreateKey } from '../network/key-file.ts';
+import { loadKeysToFlash } from '../network/key-file.ts';
 import { loadNetwork } from '../network/load.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
 import { nodeFinder } from '../network/file/nodes.ts';
@@ -72,12 +72,9 @@ async function buildImage(
   networkPath: string,
   { rekey }: Options,
 ): Promise<Image> {
-  const networkKey = loadOrCreateKey(networkPath);
-  const { key, path, created } = networkKey;
-  if (created)
-    console.error(`Made a new network key in ${path}. Back it up: every board needs the same one.`);
+  const networkKey = loadKeysToFlash(networkPath, console.error);
   console.error(`Building the firmware for node ${node.id} (${node.name})...`);
-  const image = await boardImage(network, node, key, new CounterLeads(networkPath));
+  const image = await boardImage(network, node, networkKey, new CounterLeads(networkPath));
   return rekey ? image : withKeyGuard(image, networkKey);
 }
 

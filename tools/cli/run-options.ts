@@ -46,5 +46,6 @@ export function boardsFrom(
     throw new UserError(
       `--boards needs ${keyPathOf(networkPath)}, the key file that the boards were built with.`,
     );
-  return readBuiltBoards(folder, network, loadOrCreateKey(networkPath).key);
+  const { key, secret, revocations } = loadOrCreateKey(networkPath);
+  return { ...readBuiltBoards(folder, network, key), secret, revocations };
 }

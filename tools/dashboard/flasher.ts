@@ -2,7 +2,7 @@
 // serves it: from an origin of its own, on loopback, to one browser tab.
 import { z } from 'zod';
 import { CounterLeads } from '../flash/counter-leads.ts';
-import { loadOrCreateKey } from '../network/key-file.ts';
+import { loadKeysToFlash } from '../network/key-file.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
 import { UserError } from '../user-error.ts';
 import { WebServer } from '../web/server.ts';
@@ -54,9 +54,9 @@ export class Flasher {
   private async serve(node: NetworkNode): Promise<WebServer> {
     // Loaded late, so that a gateway that never flashes does not hold the compiler in memory.
     const { boardImage, withKeyGuard } = await import('../flash/image.ts');
-    const networkKey = loadOrCreateKey(this.networkPath);
+    const networkKey = loadKeysToFlash(this.networkPath, console.error);
     const image = withKeyGuard(
-      await boardImage(this.network, node, networkKey.key, new CounterLeads(this.networkPath)),
+      await boardImage(this.network, node, networkKey, new CounterLeads(this.networkPath)),
       networkKey,
     );
     const server = new WebServer({

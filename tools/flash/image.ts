@@ -1,32 +1,43 @@
+import { archiveOnDisk } from '../build/image-archive.ts';
+import { nodeKeyFiles } from '../build/node-files.ts';
+import { imageOf } from '../build/node-image.ts';
+import { outputsOffFiles } from '../build/outputs-off.ts';
 import { nodeSettings, settingsFiles } from '../build/settings-files.ts';
 import { CODE_FILE } from '../build/start-files.ts';
-import { checkStorageBudget } from '../build/storage-limit.ts';
+import { checkStorageBudget, updateLimits } from '../build/storage-limit.ts';
 import { memoryCure, neededBlocks } from '../build/memory.ts';
 import type { NetworkKey } from '../network/key-file.ts';
+import { everyNetworkKey, type Keys } from '../network/keys.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
 import { platformOf } from '../network/pins.ts';
 import type { CounterLeads } from './counter-leads.ts';
-import { outputsOffFiles } from './outputs.ts';
 import type { Image } from './upload.ts';
 
 /** Builds a node for `upload`. Nothing comes from a build folder, whose counter floor may have been used. */
 export async function boardImage(
   network: Network,
   node: NetworkNode,
-  key: Uint8Array,
+  keys: Keys,
   leads?: CounterLeads,
 ): Promise<Image> {
   // The compiler takes most of a second to load, which other commands should not pay.
   const { buildCodeFiles } = await import('../build/code-files.ts');
   const codeFiles = (await buildCodeFiles(network))(node);
   const { [CODE_FILE]: code, ...bootFiles } = codeFiles;
+  const { key, secret } = keys;
   const leadSeconds = (): number => leads?.secondsOf(node.id) ?? 0;
-  const settingsNow = (): Record<string, string> =>
-    settingsFiles(network, node, key, Date.now() + 1000 * leadSeconds());
-  checkStorageBudget(node, { ...codeFiles, ...settingsNow() });
+  const settingsNow = (): Record<string, string> => ({
+    ...settingsFiles(network, node, key, Date.now() + 1000 * leadSeconds()),
+    ...nodeKeyFiles(keys, node.id, codeFiles, Date.now()),
+  });
+  const built = { ...codeFiles, ...settingsNow() };
+  checkStorageBudget(node, built);
+  archiveOnDisk(secret).remember(imageOf(built));
   return {
     board: { title: node.profile.title, espruinoBoards: platformOf(node.profile).espruinoBoards },
     code,
+    ownKeys: everyNetworkKey(keys).map((each) => [...each]),
+    limits: updateLimits(node, codeFiles),
     memory: { blocks: neededBlocks(network, node), cure: memoryCure(network, node) },
     settingsFiles: () => ({
       ...settingsNow(),

@@ -1,9 +1,8 @@
 // A compaction closes the gaps that erased files leave. On an ESP32, running code does not survive being moved by one.
+import { PADDING_FILE } from '../../firmware/update/files.ts';
 import { storageBytes } from '../build/storage-size.ts';
 import { UserError } from '../user-error.ts';
 import { type Repl, stringSource } from './repl.ts';
-
-export const PADDING_FILE = 'hm.pad';
 
 const PAGE_BYTES = 4096;
 const HEADER_BYTES = storageBytes({ empty: '' });

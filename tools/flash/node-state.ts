@@ -1,4 +1,3 @@
-import { SETTINGS_FILE } from '../../firmware/settings.ts';
 import type { Hal } from '../../hal/hal.ts';
 import { fromCheckedText } from '../../protocols/checked-text.ts';
 import { COUNTER_FLOOR_FILE } from '../../protocols/link/frame-counter.ts';
@@ -14,6 +13,7 @@ import { UserError } from '../user-error.ts';
 import { crc32 } from './crc32.ts';
 import type { Repl } from './repl.ts';
 import { readFile } from './storage.ts';
+import { runningSettingsFile } from './updated-board.ts';
 
 type Files = Record<string, string>;
 
@@ -51,12 +51,14 @@ export async function readNodeState(repl: Repl): Promise<NodeState> {
 }
 
 /** The node that a board's settings describe, or null. The board compares the keys, so its own stays on it. */
-export function readPresentNode(
+export async function readPresentNode(
   repl: Repl,
-  key: number[],
+  keys: number[][],
 ): Promise<{ id: number; hasSameKey: boolean } | null> {
+  const checksums = keys.map((key) => crc32(key.join()));
   return repl.run(
-    `var s=S.readJSON("${SETTINGS_FILE}",true);return s&&s.key?{id:s.id,hasSameKey:E.CRC32(""+s.key)==${crc32(key.join())}}:null`,
+    `var s=S.readJSON("${await runningSettingsFile(repl)}",true);` +
+      `return s&&s.key?{id:s.id,hasSameKey:[${checksums.join()}].some(c=>c==E.CRC32(""+s.key))}:null`,
   );
 }
 

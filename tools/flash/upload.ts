@@ -1,13 +1,15 @@
 // The order of the writes is what makes an upload safe to cut: see docs/internals/upload.md. No Node API is used here.
 import { type NodeSettings, SETTINGS_FILE } from '../../firmware/settings.ts';
 import { SLEEP_FILE } from '../../firmware/snapshot.ts';
+import { OUTPUTS_FILE, PADDING_FILE, PROGRAM_FILE } from '../../firmware/update/files.ts';
 import { COUNTER_FLOOR_FILE } from '../../protocols/link/frame-counter.ts';
+import { CODE_FILE } from '../build/start-files.ts';
 import { storageBytes } from '../build/storage-size.ts';
 import { pause } from '../host-link/console.ts';
 import { UserError } from '../user-error.ts';
 import { type BoardIdentity, checkIdentity, type ExpectedBoard, identify } from './identify.ts';
-import { compact, PADDING_FILE, padToPage, readStats } from './layout.ts';
-import { armLoader, LOADER, LOADER_FILE, PROGRAM_FILE, reserveLoader } from './loader.ts';
+import { compact, padToPage, readStats } from './layout.ts';
+import { armLoader, LOADER, reserveLoader } from './loader.ts';
 import {
   readNodeState,
   readPresentNode,
@@ -15,7 +17,7 @@ import {
   stateForAnotherNode,
   stateSavedAgain,
 } from './node-state.ts';
-import { guardPresentOutputs, OUTPUTS_FILE } from './outputs.ts';
+import { guardPresentOutputs } from './outputs.ts';
 import {
   checkMemory,
   checkSpace,
@@ -30,6 +32,7 @@ import {
 import { quietLine, type Repl, stringSource } from './repl.ts';
 import { restart } from './restart.ts';
 import { readFile, verifyFiles, writeFile } from './storage.ts';
+import { keepRunningSettings, UPDATE_FILES } from './updated-board.ts';
 import {
   blocksGainedBy,
   closeWirelessConsoles,
@@ -44,16 +47,7 @@ export { PROGRAM_FILE };
 type Files = Record<string, string>;
 
 /** Everything that Espruino runs by itself. */
-const BOOT_FILES = [
-  LOADER_FILE,
-  '.bootrst',
-  '.varimg',
-  '.bootPowerOn',
-  '.boot0',
-  '.boot1',
-  '.boot2',
-  '.boot3',
-];
+const BOOT_FILES = [CODE_FILE, '.bootrst', '.varimg', '.bootPowerOn', '.boot0', '.boot1', '.boot2', '.boot3'];
 
 /** For the Wi-Fi settings, and state files that grow. */
 const SPARE_BYTES = 1024;
@@ -66,8 +60,12 @@ export interface Image {
   /** The bundle, one byte a character. */
   code: string;
   memory?: MemoryNeed;
+  /** Sentences on what the board will not take by radio. */
+  limits?: string[];
   /** The key file's path, if a board that holds another key is to be refused. */
   guardedKeyPath?: string;
+  /** With those that `revoke` has replaced. A board that holds one is of this network. */
+  ownKeys?: number[][];
   /** The other Storage files. Called during the upload, and must make the counter floor anew each time. */
   settingsFiles(): Files | Promise<Files>;
   /** Makes all later floors higher by this much, also those of the node that the board was. */
@@ -101,7 +99,7 @@ interface Plan {
 /** Finds every reason to refuse while the old firmware is still whole. */
 async function inspect(repl: Repl, image: Image, draft: Files): Promise<Plan> {
   const settings = JSON.parse(draft[SETTINGS_FILE]) as NodeSettings;
-  const present = await readPresentNode(repl, settings.key);
+  const present = await readPresentNode(repl, image.ownKeys ?? [settings.key]);
   const changesKey = !!present && !present.hasSameKey;
   if (changesKey && image.guardedKeyPath) throw new UserError(keyRefusal(image.guardedKeyPath));
 
@@ -112,9 +110,9 @@ async function inspect(repl: Repl, image: Image, draft: Files): Promise<Plan> {
   const { files: state, counterLimit } = await readNodeState(repl);
   // A boot file of the image's own, such as a console lock, stays until it is replaced.
   const bootFiles = BOOT_FILES.filter((name) => !(name in draft));
-  const doomed = [...bootFiles, PROGRAM_FILE, PADDING_FILE, SLEEP_FILE, COUNTER_FLOOR_FILE];
+  const doomed = [...bootFiles, PROGRAM_FILE, PADDING_FILE, ...UPDATE_FILES, SLEEP_FILE, COUNTER_FLOOR_FILE];
   const neededBytes =
-    storageBytes({ ...draft, [PROGRAM_FILE]: image.code, [LOADER_FILE]: LOADER }) + SPARE_BYTES;
+    storageBytes({ ...draft, [PROGRAM_FILE]: image.code, [CODE_FILE]: LOADER }) + SPARE_BYTES;
   await checkSpace(repl, doomed, neededBytes);
   const leadSeconds = counterLeadSeconds(await image.settingsFiles(), counterLimit);
   if (leadSeconds > LONGEST_LEAD_SECONDS && !image.advanceFloors)
@@ -145,10 +143,10 @@ async function setRadios(
   say: (text: string) => void,
 ): Promise<void> {
   if (!changes.length) return closeWirelessConsoles(repl, changes, say);
-  const loader = await readFile(repl, LOADER_FILE, LONGEST_LOADER_BYTES);
+  const loader = await readFile(repl, CODE_FILE, LONGEST_LOADER_BYTES);
   await closeWirelessConsoles(repl, changes, say);
   await checkMemory(repl, image.memory, 0).catch(async (error: unknown) => {
-    if (loader) await writeFile(repl, LOADER_FILE, loader);
+    if (loader) await writeFile(repl, CODE_FILE, loader);
     await repl.console.write(quietLine('load()'));
     throw error;
   });
@@ -156,7 +154,11 @@ async function setRadios(
 
 /** From here until the loader is armed, the board boots to a bare prompt with its outputs off. */
 async function removeFirmware(repl: Repl, { doomed, draft }: Plan, restartStatement: string): Promise<void> {
-  await repl.run(`[${doomed.map(stringSource).join()}].forEach(f=>S.erase(f))`);
+  const erase = (names: string[]): Promise<unknown> =>
+    repl.run(`[${names.map(stringSource).join()}].forEach(f=>S.erase(f))`);
+  await erase(doomed.filter((name) => !UPDATE_FILES.includes(name)));
+  await keepRunningSettings(repl);
+  await erase(UPDATE_FILES);
   if (OUTPUTS_FILE in draft) await writeFile(repl, OUTPUTS_FILE, draft[OUTPUTS_FILE]);
   // Also stops code that had run from .bootrst or .boot0 in spite of the first reset().
   await restart(repl, restartStatement);
@@ -185,14 +187,22 @@ async function writeNode(repl: Repl, image: Image, plan: Plan, listener: UploadL
 
   const fixedFiles: Files = { [PROGRAM_FILE]: image.code, ...plan.draft };
   delete fixedFiles[COUNTER_FLOOR_FILE];
+  delete fixedFiles[OUTPUTS_FILE];
   const totalBytes = Object.values(fixedFiles).join('').length;
   let writtenBytes = 0;
   const onWritten = (bytes: number): void => listener.onProgress?.((writtenBytes += bytes), totalBytes);
   onWritten(0);
   for (const [name, text] of Object.entries(fixedFiles)) await writeFile(repl, name, text, onWritten);
   await reserveLoader(repl);
-  await padToPage(repl, STATE_FILES);
+  await padToPage(repl, [...STATE_FILES, OUTPUTS_FILE]);
 
+  // An update replaces this one, so it too moves behind the code.
+  if (OUTPUTS_FILE in plan.draft) {
+    fixedFiles[OUTPUTS_FILE] = plan.draft[OUTPUTS_FILE];
+    await repl.run(
+      `S.erase("${OUTPUTS_FILE}");S.write("${OUTPUTS_FILE}",${stringSource(fixedFiles[OUTPUTS_FILE])})`,
+    );
+  }
   if (hasState) await writeState(repl, (state = stateSavedAgain(state)));
   await compact(repl);
   const floor = (await image.settingsFiles())[COUNTER_FLOOR_FILE];
@@ -229,6 +239,7 @@ export async function upload(
   });
   const notify = listener.onNotice ?? say;
   if (plan.changesKey) notify(KEY_CHANGE_NOTICE);
+  for (const limit of image.limits ?? []) notify(limit);
 
   // A running watchdog cannot be stopped and outlives reset(), but Espruino can be told to feed it.
   const feedWatchdog = (): Promise<unknown> => repl.run(`E.enableWatchdog(${WATCHDOG_SECONDS},true)`);

@@ -7,12 +7,15 @@ import {
   decodeFromNode,
   decodeProgram,
   encodeLedgerRow,
+  encodeSendUpdate,
   FROM_NODE,
   PROGRAM,
   READY,
+  SEND_UPDATE,
 } from '../../firmware/host-bodies.ts';
 import { type Channel, type ChannelLine, createChannel } from '../../firmware/serial-channel.ts';
 import { decodeLine, encodeLine, LINE_MARK } from '../../firmware/serial-line.ts';
+import type { Air } from '../../firmware/settings.ts';
 import type { Clock, Timer } from '../../hal/hal.ts';
 import { ahead16 } from '../../protocols/bytes.ts';
 import {
@@ -22,7 +25,7 @@ import {
   type LedgerRow,
   remainsOf,
 } from '../../protocols/delivery/ledger.ts';
-import { HEALTH, isRecord, kindOf, RESULT } from '../../protocols/delivery/messages.ts';
+import { HEALTH, isRecord, kindOf, RESULT, UPDATE_REPLY } from '../../protocols/delivery/messages.ts';
 import { epochOf, heldBefore, isMarked, sequenceOf } from '../../protocols/delivery/record.ts';
 import { checksum } from '../checksum.ts';
 import { DEFAULT_LIFETIME_SECONDS } from '../network/command-lifetime.ts';
@@ -80,7 +83,12 @@ export class HostLink extends EventEmitter<{
   message: [message: HostMessage, row?: StoredRow, place?: RecordArrival];
   /** The coordinator has written a whole line, be it only an acknowledgement. */
   line: [];
+  updateReply: [node: number, reply: number[]];
 }> {
+  /** What the coordinator has said of its network. Undefined until then, and for one of release 0.1.0. */
+  running: { keyPrint: number; air: Air } | undefined;
+  /** When a command was last given. */
+  commandedAtMs = -Infinity;
   private readonly rowOf = createLedger(254);
   private readonly nodes = new Set<number>();
   private readonly errorTexts = new ErrorTexts();
@@ -93,7 +101,7 @@ export class HostLink extends EventEmitter<{
   /** The clock's time must differ from one start to the next, as a date does. */
   constructor(
     private readonly sendLine: (line: string) => void,
-    private readonly clock: Clock,
+    readonly clock: Clock,
   ) {
     super();
   }
@@ -151,10 +159,18 @@ export class HostLink extends EventEmitter<{
     lifetimeSeconds: number = DEFAULT_LIFETIME_SECONDS,
     tracking?: CommandTracking,
   ): void {
+    this.commandedAtMs = this.clock.now();
     if (this.isConnected) return this.commands!.add(node, command, done, lifetimeSeconds, tracking);
     // Bad input is an error with or without a coordinator.
     orderFor(node, command, this.clock.now(), lifetimeSeconds);
     done({ status: 'notSent', relays: [] });
+  }
+
+  /** One attempt, and only if the line is free: a command must never wait behind several of these. */
+  sendUpdate(node: number, message: Uint8Array): boolean {
+    if (!this.isConnected || !this.running || this.channel!.queue.length > 0) return false;
+    this.channel!.send(encodeSendUpdate(node, Buffer.from(message).toString('base64')));
+    return true;
   }
 
   /** Makes the coordinator write a line. To hear once more that it has the ledger changes nothing for it. */
@@ -177,7 +193,9 @@ export class HostLink extends EventEmitter<{
     const unwritten = channel.queue
       .splice(0)
       .slice(1)
-      .map(({ body }) => body);
+      .map(({ body }) => body)
+      .filter((body) => bodyKindOf(body) !== SEND_UPDATE);
+    this.running = undefined;
     for (const node of this.nodes) channel.send(encodeLedgerRow(node, this.row(node)));
     channel.send([READY]);
     this.isConnected = true;
@@ -196,13 +214,15 @@ export class HostLink extends EventEmitter<{
       return this.commands!.onTaken(ticket, id, exchangeMs);
     }
     if (bodyKindOf(body) === PROGRAM) {
-      const { program, takesScenes } = decodeProgram(body);
+      const { program, takesScenes, keyPrint, air } = decodeProgram(body);
+      this.running = air.length > 0 ? { keyPrint, air } : undefined;
       this.commands!.takesScenes = takesScenes;
       return void this.emit('message', { type: 'program', program });
     }
     if (bodyKindOf(body) !== FROM_NODE) return;
     const { source: node, bornAtMs, lostBefore: lost, message } = decodeFromNode(body);
     if (kindOf(message) === RESULT) this.commands!.onResult(node, message);
+    else if (kindOf(message) === UPDATE_REPLY) this.emit('updateReply', node, message);
     else if (kindOf(message) === HEALTH) this.emit('message', decodeHealth(node, message));
     else if (isRecord(message)) {
       // On a copy, so that a listener that throws leaves the record to be offered again.

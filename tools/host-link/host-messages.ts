@@ -1,4 +1,4 @@
-import { COMMANDED_REBOOT, POWER_ON, UNKNOWN_CAUSE } from '../../hal/reset-cause.ts';
+import { COMMANDED_REBOOT, POWER_ON, UNKNOWN_CAUSE, UPDATE_REBOOT } from '../../hal/reset-cause.ts';
 import { decodeHealthReport } from '../../protocols/delivery/health.ts';
 import { decodeNote, type Note } from '../../protocols/delivery/note.ts';
 import {
@@ -76,7 +76,7 @@ export interface HealthMessage {
   radioResets: number;
   errors: number;
   boots: number;
-  resetCause: 'power' | 'command' | 'watchdog or crash' | 'unknown';
+  resetCause: 'power' | 'command' | 'update' | 'watchdog or crash' | 'unknown';
   freeBlocks: number;
 }
 
@@ -117,6 +117,7 @@ const RESET_CAUSES: Record<number, HealthMessage['resetCause']> = {
   [UNKNOWN_CAUSE]: 'unknown',
   [POWER_ON]: 'power',
   [COMMANDED_REBOOT]: 'command',
+  [UPDATE_REBOOT]: 'update',
 };
 
 export function decodeHealth(node: number, message: number[]): HealthMessage {

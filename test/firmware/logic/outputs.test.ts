@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { outputsOffFiles } from '../../../tools/flash/outputs.ts';
+import { outputsOffFiles } from '../../../tools/build/outputs-off.ts';
 import { networkWith, onEveryEngine, startLogicHouse } from '../../support/logic.ts';
 import { MINUTE, SECOND } from '../../support/mesh.ts';
 import { refusal } from '../../tools/network/helpers.ts';

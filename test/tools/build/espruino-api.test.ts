@@ -24,7 +24,9 @@ const missing = (expressions: string[]) =>
 
 describeOnEspruino('the allow-list', () => {
   it('names only globals that the interpreter has', () => {
-    const globals = [...api.GLOBALS].filter((name) => name !== 'undefined' && !(name in api.PORT_OBJECTS));
+    const globals = [...api.GLOBALS].filter(
+      (name) => !['undefined', api.LAUNCH_GLOBAL].includes(name) && !(name in api.PORT_OBJECTS),
+    );
     expect(missing([...globals, 'Symbol'])).toEqual(['Symbol']);
   });
 

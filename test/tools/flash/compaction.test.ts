@@ -77,9 +77,9 @@ describeOverCable('two boards that were flashed twice', () =>
       writeFileSync(file, NETWORK);
       writeFileSync(join(folder, 'tally.ts'), TALLY);
       const network = loadNetwork(file);
-      const { key } = loadOrCreateKey(file);
+      const keys = loadOrCreateKey(file);
       const images = [];
-      for (const node of network.nodes) images.push(await boardImage(network, node, key));
+      for (const node of network.nodes) images.push(await boardImage(network, node, keys));
       const boards = await Promise.all(
         network.nodes.map(({ name }, index) => flashedTwice(folder, images[index], name)),
       );

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { nodeSettings } from '../../../tools/build/settings-files.ts';
-import { outputsOffFiles } from '../../../tools/flash/outputs.ts';
+import { outputsOffFiles } from '../../../tools/build/outputs-off.ts';
 import { Repl } from '../../../tools/flash/repl.ts';
 import { wake } from '../../../tools/flash/wake.ts';
 import { loadNetwork } from '../../../tools/network/load.ts';

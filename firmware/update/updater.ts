@@ -1,0 +1,191 @@
+// Answers the host. It lies in a file of its own, and is in RAM only while an update is under way.
+import type { UpdateBoard } from '../../hal/update-board.ts';
+import { UPDATE_REST } from '../../protocols/delivery/messages.ts';
+import { SETTINGS_FILE } from '../settings.ts';
+import {
+  ALONE,
+  CALLED_OFF,
+  CAUSE,
+  CODE_SLOT,
+  FALL_BACKS,
+  ON_TRIAL,
+  openBootRecord,
+  PART,
+  PHASE,
+  REASON,
+  RUNNING,
+  SETTINGS_SLOT,
+  SETTLED,
+  SPARE,
+  TARGET,
+  TURN,
+} from './boot-record.ts';
+import {
+  FIRST_TURN,
+  NODE_KEY_FILE,
+  type NodeKeyFile,
+  OWN_KEY,
+  PROGRAM_FILE,
+  suffixOf,
+  UPDATER_FILE,
+} from './files.ts';
+import { createInbox } from './inbox.ts';
+import { install } from './installer.ts';
+import {
+  BEGIN_TRIAL,
+  delayMsOf,
+  DESCRIBE,
+  encodeDescription,
+  encodeProgress,
+  encodeReasonPiece,
+  encodeState,
+  KEEP,
+  LAST_PIECE,
+  LEAVING,
+  NO_KEY,
+  NO_ROOM,
+  NOT_STORED,
+  OFFER,
+  PIECE,
+  PROOF_BYTES,
+  proofOf,
+  REASON_PIECE_LENGTH,
+  REFUSAL,
+  type Reply,
+} from './messages.ts';
+import { openSeal } from './package.ts';
+import {
+  AFTER,
+  CANCEL,
+  EXCHANGE_MS,
+  ON_ERROR,
+  ON_MESSAGE,
+  REPLY,
+  SAVE_STATE,
+  type Services,
+  UNLOAD,
+} from './services.ts';
+import { createTrial } from './trial.ts';
+
+/** In exchanges. After this silence it says how far it has got, which also keeps sleeping relays awake. */
+const SILENCE = 48;
+/** And only so often, as the host does all the repeating. */
+const MOST_REMINDERS = 2;
+/** Between two pieces of unpacking, the radio and the outputs have the processor for this long. */
+const WORK_GAP_MS = 40;
+
+export function runUpdater(board: UpdateBoard, services: Services): void {
+  const record = openBootRecord(board);
+  const values = record.values;
+  const keyFile: NodeKeyFile = JSON.parse(board.read(NODE_KEY_FILE) || '[]');
+  const turn = (): number => values[TURN] || keyFile[FIRST_TURN];
+  const seal = openSeal(board, keyFile[OWN_KEY], turn);
+  const inbox = createInbox(board);
+  const say = (reply: Reply): void => services[REPLY](board.bytesOf(reply));
+  const sayProgress = (): void => say(encodeProgress(inbox.id, inbox.received));
+  const checksumOf = (name: string, slot: number): number =>
+    board.checksum(board.read(name + suffixOf(slot))!);
+  let isInstalling = false;
+  let silenceTimer = 0;
+
+  function sayState(): void {
+    const phase = trial.isLeaving ? LEAVING : values[PHASE];
+    say(encodeState(turn(), values[TARGET], phase, values[PART], values[CAUSE]));
+  }
+
+  const trial = createTrial(services, record, sayState);
+
+  function describe(): void {
+    const image = values[RUNNING];
+    const program = checksumOf(PROGRAM_FILE, image[CODE_SLOT]) ^ checksumOf(UPDATER_FILE, image[CODE_SLOT]);
+    say(encodeDescription(turn(), program, checksumOf(SETTINGS_FILE, image[SETTINGS_SLOT])));
+  }
+
+  function answerQuery(): void {
+    if (values[PHASE] === SETTLED && !values[CAUSE] && !trial.isLeaving) return describe();
+    for (let at = 0; values[CAUSE] && at < values[REASON].length; at += REASON_PIECE_LENGTH)
+      say(encodeReasonPiece(values[REASON], at));
+    sayState();
+  }
+
+  function awaitHost(remindersLeft: number): void {
+    services[CANCEL](silenceTimer);
+    if (remindersLeft < 0 && !isInstalling) {
+      if (values[PHASE] === SETTLED && !trial.isLeaving) services[UNLOAD]();
+    } else
+      silenceTimer = services[AFTER](SILENCE * services[EXCHANGE_MS](), () => {
+        const reminds = isInstalling || (inbox.id && remindersLeft > 0);
+        if (reminds) sayProgress();
+        awaitHost(reminds ? remindersLeft - 1 : -1);
+      });
+  }
+
+  function finish(refusal?: number): void {
+    isInstalling = false;
+    inbox.clear();
+    trial.watch();
+    if (refusal) say([REFUSAL, refusal]);
+    else if (trial.isLeaving) sayState();
+  }
+
+  function later(work: () => void): void {
+    services[AFTER](WORK_GAP_MS, () => {
+      try {
+        work();
+      } catch {
+        finish(NOT_STORED);
+      }
+    });
+  }
+
+  function saveState(): void {
+    services[SAVE_STATE]();
+    services[SAVE_STATE]();
+  }
+
+  function receive(message: Uint8Array): void {
+    const isOffer = message[0] === OFFER;
+    if (isOffer && !inbox.open(message)) return say([REFUSAL, NO_ROOM]);
+    if (!inbox.id) return message[0] === LAST_PIECE ? answerQuery() : undefined;
+    if (!isOffer) inbox.add(message);
+    isInstalling = inbox.received >= inbox.size;
+    if (isInstalling) later(() => install({ board, record, seal, inbox, later, saveState, finish }));
+    if (isInstalling || message[0] !== PIECE) sayProgress();
+  }
+
+  function obey(order: Uint8Array): void {
+    const isOnTrial = values[PHASE] === ON_TRIAL;
+    if (order[0] === BEGIN_TRIAL) {
+      if (isOnTrial || !values[SPARE]) return;
+      values[FALL_BACKS] = 0;
+      trial.begin(delayMsOf(order));
+    } else if (isOnTrial && order[0] !== KEEP) {
+      values[PART] = ALONE;
+      trial.end(CALLED_OFF, '', delayMsOf(order));
+    } else if (isOnTrial || order[0] !== KEEP) {
+      values[PHASE] = SETTLED;
+      values[SPARE] = values[CAUSE] = 0;
+      trial.watch();
+    }
+    values[TURN] = (turn() + 1) | 0;
+    record.save();
+  }
+
+  services[ON_ERROR] = trial.onError;
+  services[ON_MESSAGE] = (message) => {
+    const operation = message[0];
+    awaitHost(operation === UPDATE_REST ? -1 : MOST_REMINDERS);
+    if (operation === UPDATE_REST) trial.onAnswer();
+    else if (!keyFile.length) say([REFUSAL, NO_KEY]);
+    else if (isInstalling) {
+      if (operation !== PIECE) sayProgress();
+    } else if (trial.isLeaving) sayState();
+    else if (operation >= BEGIN_TRIAL) {
+      if (seal.prove(operation, 0, PROOF_BYTES) === board.textOf(proofOf(message))) obey(message);
+      answerQuery();
+    } else if (operation === DESCRIBE) describe();
+    else if (operation < OFFER || values[PHASE] === ON_TRIAL) answerQuery();
+    else receive(message);
+  };
+  trial.watch();
+}
