@@ -19,6 +19,7 @@ const TOOL_LAYERS = [
   ['dashboard', 'compare'],
   ['sim', 'probe', 'web'],
   ['gateway', 'flash'],
+  ['update'],
   ['host-link'],
   ['forecast'],
   ['build'],

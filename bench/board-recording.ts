@@ -1,4 +1,5 @@
 import { buildCodeFiles } from '../tools/build/code-files.ts';
+import { CODE_FILE } from '../tools/build/start-files.ts';
 import type { Network } from '../tools/network/model.ts';
 import { startSandbox } from '../tools/sim/engines/bundle.ts';
 import { createInterpretedMachine } from '../tools/sim/engines/interpreted-machine.ts';
@@ -53,7 +54,8 @@ export async function record(
 
   const simulation: Simulation = await Simulation.create(network, {
     engine: async () => ({
-      codeFiles,
+      // The replay starts the program itself.
+      codeFiles: (node) => ({ [CODE_FILE]: codeFiles(node)[CODE_FILE] }),
       createMachine: (node, board) =>
         createInterpretedMachine(node, board, node.id === nodeId ? startRecorded : startSandbox),
       close() {},

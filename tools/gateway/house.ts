@@ -103,6 +103,10 @@ export class House extends EventEmitter<GatewayEvents> {
     return this.view(id, this.stateOf(id));
   }
 
+  isReleased(id: number): boolean {
+    return !!this.identityOf(id).isReleased;
+  }
+
   /** Each of their records is announced as a `message`. */
   unlistedNodes(): UnlistedView[] {
     return [...this.states]

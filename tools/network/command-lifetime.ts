@@ -26,7 +26,7 @@ export const uplinkSecondsFor = (network: Topology, node: number): number =>
 /** They take seconds to work out for a large network, and every node asks twice. */
 const knownRoutes = new WeakMap<Topology, Map<number, Hop[]>>();
 
-function routeOf(network: Topology, node: number): Hop[] {
+export function routeOf(network: Topology, node: number): Hop[] {
   if (!knownRoutes.has(network)) knownRoutes.set(network, expectedRoutes(network));
   return knownRoutes.get(network)!.get(node) ?? [];
 }

@@ -27,6 +27,8 @@ export type Action =
   | { kind: 'partition'; nodes: number[]; forMs: number }
   | { kind: 'link'; links: RadioLink[] }
   | { kind: 'hostOff' | 'hostOn' }
+  | { kind: 'update'; nodes: number[] }
+  | { kind: 'revoke'; node: number }
   | { kind: 'press'; node: number; pin: number; forMs: number }
   | { kind: 'pulses'; node: number; pin: number; count: number; everyMs: number }
   | { kind: 'setInput'; node: number; pin: number; high: boolean }
@@ -56,6 +58,8 @@ export const ACTIONS = {
   hang: node.describe('The node whose processor stops.'),
   replace: node.describe('The node that gets a new board.'),
   reflash: node.describe('The node that is flashed again.'),
+  update: nodeList.describe('The nodes that the host updates by radio.'),
+  revoke: node.describe('The node that the host shuts out.'),
   deaf: node.describe('The node whose radio fails until its chip is reset.'),
   radioMissing: node.describe('The node whose radio chip does not answer.'),
   tornWrite: node.describe('The node that loses power during its next Storage write.'),

@@ -1,9 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { type NodeSettings, SETTINGS_FILE } from '../../firmware/settings.ts';
 import { createMockClock } from '../../hal/mock/clock.ts';
 import type { BuiltBoards } from '../build/built-boards.ts';
-import { nodeSettings, settingsFiles } from '../build/settings-files.ts';
 import { House } from '../gateway/house.ts';
 import type { CommandResult } from '../host-link/commands.ts';
 import { HostLink } from '../host-link/host-link.ts';
@@ -11,6 +9,8 @@ import type { Action } from '../network/events.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
 import type { Place, Point } from '../network/path-loss.ts';
 import { sensitivityDbm } from '../network/radio.ts';
+import type { UpdateOrder } from '../update/status.ts';
+import { Updates } from '../update/updates.ts';
 import { UserError } from '../user-error.ts';
 import { Air } from './air/air.ts';
 import { withSupplyProbes } from './board/analog.ts';
@@ -21,19 +21,18 @@ import { AirFaults } from './faults/air-faults.ts';
 import { actOnBoard } from './faults/board-faults.ts';
 import type { Engine, EngineFactory } from './machine.ts';
 import { Mobility } from './mobility.ts';
-import { createRandomStream, type RandomStream, seededBytes } from './random-stream.ts';
+import { createRandomStream, type RandomStream } from './random-stream.ts';
 import type { Report } from './report.ts';
 import { MICROS_PER_MS, Scheduler } from './scheduler.ts';
 import { createSniffer } from './sniffer.ts';
 import type { TraceRecord } from './trace.ts';
+import { Workshop } from './workshop.ts';
 
 /** How long a run goes on after its duration, so that the last readings can arrive. */
 export const GRACE_MS = 15 * 60_000;
 export const DEFAULT_SEED = 1;
 
-/** The calendar date at virtual time 0, when the boards are flashed. */
-const START_DATE_MS = Date.UTC(2027, 0, 1);
-const KEY_BYTES = 16;
+const RETRY_MS = 1000;
 /** `simulate` reports progress and lets signals in this often, in virtual time. */
 const SLICE_MS = 60_000;
 /** How often the gateway looks for nodes that have fallen silent. */
@@ -56,10 +55,12 @@ export class Simulation extends EventEmitter<SimulationEvents> {
   readonly host: HostLink;
   /** What a gateway on that link shows. */
   readonly house: House;
+  readonly workshop: Workshop;
+  /** A gateway on the link stops this, and runs its own. */
+  readonly updates: Updates;
   private readonly scheduler = new Scheduler();
   private readonly boards = new Map<number, Board>();
   private readonly tally: Tally;
-  private readonly key: Uint8Array;
   private readonly random: RandomStream;
   private readonly airFaults: AirFaults;
   private readonly mobility: Mobility;
@@ -91,10 +92,10 @@ export class Simulation extends EventEmitter<SimulationEvents> {
     this.tally = new Tally(
       network,
       (id) => this.board(id),
-      (id) => this.isUpToDate(id),
+      (id) => this.workshop.isUpToDate(this.nodeOf(id), this.board(id).flash),
       (id) => this.house.runningEntities(id),
     );
-    this.key = built?.key ?? new Uint8Array(seededBytes(seed, 'key').subarray(0, KEY_BYTES));
+    this.workshop = new Workshop(network, engine, seed, built);
     this.random = createRandomStream(seed, 'board faults');
     const air = this.createAir();
     this.airFaults = new AirFaults(air, network, seed);
@@ -117,6 +118,7 @@ export class Simulation extends EventEmitter<SimulationEvents> {
     );
     this.host.on('message', (message) => this.tally.onHostMessage(message, this.nowMs));
     this.house = this.createHouse();
+    this.updates = this.createUpdates();
     this.scheduler.at(0, () => this.host.start());
     for (const event of network.simulation.events) this.apply(event);
   }
@@ -187,6 +189,7 @@ export class Simulation extends EventEmitter<SimulationEvents> {
       action,
     });
     if (action.kind === 'command') this.sendCommand(action);
+    else if (action.kind === 'update' || action.kind === 'revoke') this.update(action);
     else if ('node' in action)
       actOnBoard(this.board(action.node), action, {
         scheduler,
@@ -218,21 +221,47 @@ export class Simulation extends EventEmitter<SimulationEvents> {
     this.tally.commands.sent++;
   }
 
-  private isUpToDate(id: number): boolean {
-    const node = this.network.nodes.find((candidate) => candidate.id === id)!;
-    const stored = JSON.parse(this.board(id).flash.read(SETTINGS_FILE) ?? '{}') as Partial<NodeSettings>;
-    return stored.program === nodeSettings(this.network, node, this.key).program;
+  private nodeOf(id: number): NetworkNode {
+    return this.network.nodes.find((node) => node.id === id)!;
   }
 
-  /** Flashes a board, by default with what the network builds at the present date. */
   private install(id: number, built?: Record<string, string>): void {
-    const { network } = this;
-    const node = network.nodes.find((candidate) => candidate.id === id)!;
-    const files = built ?? {
-      ...this.engine.codeFiles(node),
-      ...settingsFiles(network, node, this.key, START_DATE_MS + this.nowMs),
-    };
-    for (const [name, text] of Object.entries(files)) this.board(id).flash.write(name, text);
+    this.workshop.flash(this.nodeOf(id), this.board(id).flash, this.nowMs, built);
+  }
+
+  /** As a user would, it tries again until the coordinator is there. */
+  private update(action: Extract<Action, { kind: 'update' | 'revoke' }>): void {
+    const { workshop, network } = this;
+    if (this.engineName === 'mock')
+      throw new UserError(
+        `The "${action.kind}" event needs built boards. Choose the engine bundle or espruino.`,
+      );
+    if (!this.host.running && !this.house.isReleased(network.coordinator))
+      return void this.scheduler.after(RETRY_MS * MICROS_PER_MS, () => this.update(action));
+    if (action.kind === 'revoke') workshop.revoke(action.node);
+    const order: UpdateOrder =
+      action.kind === 'revoke'
+        ? { keyOnly: true }
+        : { nodes: action.nodes.length < network.nodes.length ? action.nodes : undefined };
+    this.updates.start(order, workshop.images());
+  }
+
+  private createUpdates(): Updates {
+    const { workshop } = this;
+    const updates = new Updates(this.host, {
+      home: this.house,
+      keys: () => workshop.keys,
+      archive: () => workshop.archive,
+    });
+    const shown = new Map<number, string>();
+    updates.on('change', ({ nodes }) => {
+      for (const { node, stage, text } of nodes) {
+        if (shown.get(node) !== text)
+          this.record({ type: 'update', atMicros: this.scheduler.nowMicros, node, stage, text });
+        shown.set(node, text);
+      }
+    });
+    return updates;
   }
 
   private createHouse(): House {
@@ -254,7 +283,7 @@ export class Simulation extends EventEmitter<SimulationEvents> {
   }
 
   private createAir(): Air {
-    const sniff = createSniffer(this.network, this.key, this.engine.hasOwnRouter);
+    const sniff = createSniffer(this.network, () => this.workshop.keys, this.engine.hasOwnRouter);
     return new Air(this.scheduler, {
       links: this.network.simulation.links,
       seed: this.seed,

@@ -5,6 +5,7 @@ import type { Value } from '../host-link/host-messages.ts';
 import type { CommandResult } from '../host-link/commands.ts';
 import type { Action } from '../network/events.ts';
 import type { Network } from '../network/model.ts';
+import type { NodeProgress } from '../update/status.ts';
 import { UserError } from '../user-error.ts';
 import type { PowerChange } from './board/board.ts';
 
@@ -81,7 +82,13 @@ export interface CommandRecord extends Stamp, CommandResult {
   sentAtMicros: number;
 }
 
+/** A node's update by radio has reached another stage. */
+export interface UpdateRecord extends Stamp, Pick<NodeProgress, 'stage' | 'text'> {
+  type: 'update';
+}
+
 export type TraceRecord =
+  | UpdateRecord
   | EventRecord
   | CommandRecord
   | TransmissionRecord

@@ -71,6 +71,8 @@ class EventReader {
         };
       case 'partition':
         return { kind, nodes: this.nodes(), forMs: this.must('for') };
+      case 'update':
+        return { kind, nodes: this.nodes() };
       case 'link':
         return this.link();
       case 'host':

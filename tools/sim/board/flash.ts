@@ -1,6 +1,8 @@
+import { PROGRAM_FILE, UPDATER_FILE } from '../../../firmware/update/files.ts';
 import type { Platform } from '../../../hal/boards/platform.ts';
 import type { VirtualStorage } from '../../../hal/mock/virtual-board.ts';
 import { storageBytes } from '../../build/storage-size.ts';
+import { UPDATE_FILES } from '../../flash/updated-board.ts';
 import type { Processor } from './processor.ts';
 
 /** Assumed: programming a file's old header and its new one. Finding it, and its text, come on top. */
@@ -18,23 +20,34 @@ export const LEAST_FIXED_BYTES = 32 * 1024;
 /** Espruino's own words. */
 export const STORAGE_FULL = 'Unable to find or create file';
 
-export class StorageFull extends Error {}
+const BLANK = '\xff';
+
+/** What Espruino throws to the firmware. */
+export class StorageError extends Error {}
 
 interface Change {
   name: string;
-  before: string | undefined;
-  text: string | undefined;
+  /** What a power cut leaves of the file, by the share of the change's time that has passed. */
+  torn(progress: number): string | undefined;
   startMicros: number;
   micros: number;
 }
 
+const shareOf = (text: string, share: number): string => text.slice(0, Math.floor(text.length * share));
+
 /** Espruino's `jsfWriteFile` erases the old file, writes a header with the full size, and then the text. */
-function tornText({ before, text }: Change, progress: number): string | undefined {
+function tornFile(
+  before: string | undefined,
+  text: string | undefined,
+  progress: number,
+): string | undefined {
   if (progress < OLD_ERASED) return before;
   if (progress < HEADER_WRITTEN || text === undefined) return undefined;
-  const written = Math.floor((text.length * (progress - HEADER_WRITTEN)) / (1 - HEADER_WRITTEN));
-  return text.slice(0, written).padEnd(text.length, '\xff');
+  return shareOf(text, (progress - HEADER_WRITTEN) / (1 - HEADER_WRITTEN)).padEnd(text.length, BLANK);
 }
+
+const overlay = (file: string, text: string, offset: number): string =>
+  file.slice(0, offset) + text + file.slice(offset + text.length);
 
 /** A board's Storage. Firmware pays for each change in time; from outside a handler it is free. */
 export class Flash implements VirtualStorage {
@@ -43,6 +56,8 @@ export class Flash implements VirtualStorage {
   shortages = 0;
   /** Called as firmware begins its next write, with the board's own time. */
   onNextWrite: ((startMicros: number) => void) | undefined;
+  /** Called for every write and erasure by firmware, with the board's own time. */
+  onChange: ((name: string, startMicros: number, micros: number) => void) | undefined;
   isPoweredDown = false;
   /** A handler runs ahead of virtual time, so these may yet turn out not to have happened. */
   private recent: Change[] = [];
@@ -54,12 +69,14 @@ export class Flash implements VirtualStorage {
   /** Storage only appends, so replaced files fill it until a compaction. */
   private appendedBytes = 0;
   private headers = 0;
+  /** The files that the running firmware has its functions in. */
+  private codeInUse: string[] = [];
   /** By name: how many headers lie up to and including that file's. */
   private readonly places = new Map<string, number>();
 
   constructor(
     private readonly processor: Processor,
-    private readonly platform: Pick<Platform, 'storageBytes' | 'flash'>,
+    private readonly platform: Pick<Platform, 'storageBytes' | 'flash' | 'keepsRam'>,
     private readonly onPowerChange: () => void = () => {},
   ) {}
 
@@ -84,13 +101,24 @@ export class Flash implements VirtualStorage {
     return (this.compactions + this.appendedBytes / this.spareBytes) / this.platform.flash.eraseCycles;
   }
 
+  get totalBytes(): number {
+    return this.platform.storageBytes;
+  }
+
+  get fileBytes(): number {
+    return storageBytes(Object.fromEntries(this.files));
+  }
+
   readonly read = (name: string): string | undefined => {
     this.find(name);
+    if (this.processor.isInHandler && this.codeInUse.length === 0 && name.startsWith(PROGRAM_FILE))
+      this.codeInUse = [name, name.replace(PROGRAM_FILE, UPDATER_FILE)];
     return this.files.get(name);
   };
 
   /** The interpreter's own searches, before it runs any firmware. */
   boot(): void {
+    this.codeInUse = [];
     this.scan(SCANS_AT_BOOT * this.headers);
   }
 
@@ -106,55 +134,85 @@ export class Flash implements VirtualStorage {
     this.scan(2 * this.headers);
     this.processor.wait(pages * eraseMs * 1000 + this.fixedBytes * writeMicrosPerByte);
     this.compactions++;
+    const before = new Map(this.places);
     this.layOut();
+    // Only the nRF52's port follows code that a compaction moves.
+    const moved = this.codeInUse.find((name) => this.places.get(name) !== before.get(name));
+    if (moved && !this.platform.keepsRam) throw new Error(`A compaction moved ${moved} while it ran`);
   }
 
   readonly write = (name: string, text: string): void => {
-    if (!this.processor.isInHandler) return this.install(name, text);
+    if (this.processor.isInHandler) this.create(name, text, text.length);
+    else this.put(name, text);
+  };
+
+  writePart(name: string, text: string, offset: number, size: number): void {
+    if (offset === 0) return this.create(name, text, size || text.length);
+    this.find(name);
+    const before = this.files.get(name);
+    if (before === undefined || this.isFull) throw new StorageError(STORAGE_FULL);
+    if (offset + text.length > before.length) throw new StorageError('Too much data for file size');
+    if (before.slice(offset, offset + text.length) !== BLANK.repeat(text.length))
+      throw new StorageError('File already written with different data');
+    this.files.set(name, overlay(before, text, offset));
+    this.spend(name, Math.ceil(text.length * this.platform.flash.writeMicrosPerByte), (progress) =>
+      overlay(before, shareOf(text, progress), offset),
+    );
+  }
+
+  private create(name: string, text: string, size: number): void {
+    if (size === 0) throw new StorageError("Can't create zero length file");
     this.find(name);
     this.scan(this.headers);
     const { onNextWrite } = this;
     this.onNextWrite = undefined;
     onNextWrite?.(this.processor.nowMicros);
-    this.change(name, this.isFull ? undefined : text);
-    if (this.isFull) throw new StorageFull(STORAGE_FULL);
-  };
+    const file = text.padEnd(size, BLANK);
+    const fits = !this.isFull && this.makeRoom(name, storageBytes({ [name]: file }));
+    this.change(name, fits ? file : undefined, size - text.length);
+    if (!fits) throw new StorageError(STORAGE_FULL);
+  }
 
   readonly erase = (name: string): void => {
-    if (!this.processor.isInHandler) return this.install(name, undefined);
+    if (!this.processor.isInHandler) return this.put(name, undefined);
     this.find(name);
-    if (this.files.has(name)) this.change(name, undefined);
+    if (this.files.has(name)) this.change(name, undefined, 0);
   };
 
   /** The processor has stopped: the change under way is torn, and later ones never began. */
   interrupt(nowMicros: number): void {
     for (const change of this.recent.splice(0).reverse()) {
       const progress = (nowMicros - change.startMicros) / change.micros;
-      if (progress < 1) this.store(change.name, tornText(change, progress));
+      if (progress < 1) this.store(change.name, change.torn(progress));
     }
   }
 
-  private change(name: string, text: string | undefined): void {
-    const micros = WRITE_MICROS + (text === undefined ? 0 : this.append(storageBytes({ [name]: text })));
-    const change = {
-      name,
-      before: this.files.get(name),
-      text,
-      startMicros: this.processor.nowMicros,
-      micros,
-    };
-    this.recent.push(change);
+  private change(name: string, text: string | undefined, blankBytes: number): void {
+    if (this.codeInUse.includes(name)) throw new Error(`${name} was erased while it ran`);
+    const before = this.files.get(name);
+    const bytes = text === undefined ? 0 : storageBytes({ [name]: text });
+    this.appendedBytes += bytes;
+    // The order of the files is their order in the flash.
+    this.files.delete(name);
     this.store(name, text);
     if (text !== undefined) this.places.set(name, ++this.headers);
+    const micros = WRITE_MICROS + Math.max(0, bytes - blankBytes) * this.platform.flash.writeMicrosPerByte;
+    this.spend(name, micros, (progress) => tornFile(before, text, progress));
+  }
+
+  private spend(name: string, micros: number, torn: Change['torn']): void {
+    const change = { name, torn, startMicros: this.processor.nowMicros, micros };
+    this.recent.push(change);
+    this.onChange?.(name, change.startMicros, micros);
     this.processor.wait(micros);
     this.processor.atOwnTime(() => (this.recent = this.recent.filter((other) => other !== change)));
   }
 
-  /** Gives the time to program the bytes, after the time of a compaction if they do not fit. */
-  private append(bytes: number): number {
-    if (this.appendedBytes + bytes > this.spareBytes) this.compact();
-    this.appendedBytes += bytes;
-    return bytes * this.platform.flash.writeMicrosPerByte;
+  /** Compacts if the bytes do not fit. False if they will not then either. */
+  private makeRoom(name: string, bytes: number): boolean {
+    if (this.appendedBytes + bytes <= this.spareBytes) return true;
+    this.compact();
+    return bytes - (this.files.get(name)?.length ?? 0) <= this.totalBytes - this.fileBytes;
   }
 
   private get spareBytes(): number {
@@ -172,14 +230,23 @@ export class Flash implements VirtualStorage {
     this.processor.wait(headers * this.platform.flash.headerReadMicros);
   }
 
-  /** As `flash` does it, which leaves no replaced file behind. */
-  private install(name: string, text: string | undefined): void {
+  /** As `flash` does it: what updates have left goes, and the node's state ends up behind the code. */
+  install(files: Record<string, string>): void {
+    const kept = [...this.files].filter(
+      ([name]) => !(name in files) && !UPDATE_FILES.includes(name) && name !== PROGRAM_FILE,
+    );
+    this.files.clear();
+    for (const [name, text] of [...Object.entries(files), ...kept]) this.put(name, text);
+  }
+
+  /** Leaves no replaced file behind. */
+  private put(name: string, text: string | undefined): void {
     this.store(name, text);
-    this.fixedBytes = Math.max(LEAST_FIXED_BYTES, storageBytes(Object.fromEntries(this.files)));
     this.layOut();
   }
 
   private layOut(): void {
+    this.fixedBytes = Math.max(LEAST_FIXED_BYTES, this.fileBytes);
     this.appendedBytes = this.headers = 0;
     for (const name of this.files.keys()) this.places.set(name, ++this.headers);
   }

@@ -11,7 +11,7 @@ import {
   FLASH_SCK,
   USB_STATUS_REG,
 } from '../../../hal/xiao-limits.ts';
-import { StorageFull } from '../board/flash.ts';
+import { StorageError } from '../board/flash.ts';
 import type { RtcRegisters } from './rtc-registers.ts';
 import { ADC_STEPS, type GuestEvent } from './shim.ts';
 
@@ -217,24 +217,25 @@ export class BoardCalls {
         ? this.chip.transfer(bytes)
         : bytes.map(() => 0),
 
-    readFile: (name: string): string | undefined => {
+    readFile: (name: string, offset: number, length: number): string | undefined => {
       this.isFlashSelected = true;
-      return this.board.flash.read(name);
+      return this.board.flash.read(name)?.slice(offset, length > 0 ? offset + length : undefined);
     },
     /** Gives the message of the exception that the firmware is to get, if any. */
-    writeFile: (name: string, text: string): string => {
+    writeFile: (name: string, text: string, offset: number, size: number): string => {
       try {
-        this.board.flash.write(name, text);
+        this.board.flash.writePart(name, text, offset, size);
         return '';
       } catch (error) {
-        if (error instanceof StorageFull) return error.message;
+        if (error instanceof StorageError) return error.message;
         throw error;
       }
     },
     eraseFile: (name: string): void => this.board.flash.erase(name),
-    countDeadFiles: (): number => {
+    measureStorage: (): number[] => {
+      const { flash } = this.board;
       this.isFlashSelected = true;
-      return this.board.flash.countDeadFiles();
+      return [flash.countDeadFiles(), flash.totalBytes, flash.fileBytes];
     },
     compactStorage: (): void => this.board.flash.compact(),
 
@@ -247,6 +248,7 @@ export class BoardCalls {
         throw new Error(`this board's Espruino has no AES.${isCcm ? 'ccmEncrypt' : 'encrypt'}`);
       this.board.charge('cipherCall');
     },
+    chargeHash: (): void => this.board.charge('cipherCall'),
     /** Only the flash chip's bus is modelled. Gives whether it was that. */
     sendSoftSpi: (sck: number, mosi: number, chipSelect: number, byte: number): boolean => {
       if (sck !== FLASH_SCK || mosi !== FLASH_MOSI || chipSelect !== FLASH_CS) return false;

@@ -1,4 +1,4 @@
-import { Script } from 'node:vm';
+import { type Context, Script } from 'node:vm';
 import { buildCodeFiles } from '../../build/code-files.ts';
 import { ownFilesOf } from '../../build/parts.ts';
 import { CODE_FILE } from '../../build/start-files.ts';
@@ -27,7 +27,7 @@ const HANDLER = new Script('hostHandler()');
 /** In real time, which no handler comes near on the busiest computer. */
 const LONGEST_HANDLER_MS = 10_000;
 
-const MOST_SCRIPTS = 32;
+const MOST_SCRIPTS = 64;
 /** A node that sleeps boots hundreds of times a day. */
 const scripts = new Map<string, Script>();
 
@@ -38,8 +38,16 @@ function compile(code: string): Script {
   return script;
 }
 
-export function startSandbox(code: string, hostCall: HostCall): Interpreter {
+/** Code from Storage may hold Espruino's tokens, and runs at the top level. */
+function createBoardSandbox(): Context {
   const context = createSandbox();
+  context.eval = (code: unknown): unknown =>
+    typeof code === 'string' ? compile(code).runInContext(context, { displayErrors: false }) : code;
+  return context;
+}
+
+export function startSandbox(code: string, hostCall: HostCall): Interpreter {
+  const context = createBoardSandbox();
   SHIM.runInContext(context)(hostCall);
   const hostEvent: HostEvent = context.hostEvent;
   return {
@@ -51,7 +59,7 @@ export function startSandbox(code: string, hostCall: HostCall): Interpreter {
 
 /** For a node with a user's code. It gives up on a handler that hangs, which costs time at every event. */
 function startOwnSandbox(code: string, hostCall: HostCall): Interpreter {
-  const context = createSandbox();
+  const context = createBoardSandbox();
   const jobs = extendSandbox(context);
   OWN_SHIM.runInContext(context)(hostCall, context.require);
   const hostEvent: HostEvent = context.hostEvent;

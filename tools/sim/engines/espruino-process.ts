@@ -2,7 +2,7 @@ import { execFileSync, spawn } from 'node:child_process';
 import type { ChildProcess } from 'node:child_process';
 import { closeSync, mkdtempSync, openSync, readFileSync, readSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { CODE_FILE } from '../../build/start-files.ts';
+import { checksum } from '../../checksum.ts';
 import type { Supervisor } from './espruino-supervisor.ts';
 import { InterpreterFailure } from './interpreted-machine.ts';
 import type { HostCall, Interpreter } from './interpreted-machine.ts';
@@ -10,6 +10,8 @@ import { OWN_SHIM_SOURCE } from './own-shim.ts';
 import { SHIM_SOURCE } from './shim.ts';
 import type { GuestEvent } from './shim.ts';
 
+/** Under a name that the interpreter does not run by itself. */
+const BOOT_CODE = 'boot code';
 const LENGTH_DIGITS = 6;
 const NEWLINE = 10;
 /** More than any firmware that fits a board needs. */
@@ -24,7 +26,7 @@ const guestScript = (hasOwnCode: boolean): string => `
 new Array(${SPARE_BLOCKS}).fill(0);
 var hostGuest = (function () {
   var calls = E.openFile('calls', 'w'), answers = E.openFile('answers', 'r');
-  var hostCall = function (name, values) {
+  var ask = function (name, values) {
     calls.write(JSON.stringify([name, values]) + '\\n');
     var length = answers.read(${LENGTH_DIGITS});
     // The host has gone. No handler gets to catch this.
@@ -32,9 +34,26 @@ var hostGuest = (function () {
     return JSON.parse(answers.read(parseInt(length, 10)));
   };
   var flash = require('Storage'), memory = process.memory;
-  if (!flash.write('${CODE_FILE}', require('fs').readFileSync('code'))) throw new Error('Storage is full');
+  var fs = require('fs');
+  JSON.parse(fs.readFileSync('names')).forEach(function (name, index) {
+    flash.write(name, fs.readFileSync('file' + index));
+  });
+  // The firmware's files are in the real Storage, and the model of the flash must agree with it.
+  var hostCall = function (name, values) {
+    var file = values[0], text = values[1];
+    if (name === 'readFile') {
+      text = flash.read(file, values[1], values[2]);
+      ask(name, values.concat([text === undefined ? null : E.CRC32(text) | 0]));
+      return text;
+    }
+    if (name === 'writeFile') values[1] = btoa(text);
+    var answer = ask(name, values);
+    if (name === 'eraseFile' || (name === 'writeFile' && answer && !values[2])) flash.erase(file);
+    else if (name === 'writeFile' && !answer) flash.write(file, text, values[2], values[3]);
+    return answer;
+  };
   ${hasOwnCode ? OWN_SET_UP : SHIM_SOURCE}
-  return { call: hostCall, memory: memory, code: flash.read('${CODE_FILE}'), event: 0, result: 0${hasOwnCode ? ', later: realTimeout' : ''} };
+  return { call: ask, memory: memory, code: flash.read('${BOOT_CODE}'), event: 0, result: 0${hasOwnCode ? ', later: realTimeout' : ''} };
 })();
 ${hasOwnCode ? OWN_LOOP : `while (true) {${TURN}}`}
 `;
@@ -76,6 +95,12 @@ export interface MemoryUsage {
   blockBytes: number;
 }
 
+/** What a board has in its flash at a boot. */
+interface Stored {
+  code: string;
+  files: ReadonlyMap<string, string>;
+}
+
 /** One Espruino process, which runs only while the host waits for it. */
 export class EspruinoProcess implements Interpreter {
   private readonly supervisor: Supervisor;
@@ -88,12 +113,20 @@ export class EspruinoProcess implements Interpreter {
   private shimBlocks = 0;
   private stopped = false;
 
-  constructor(binary: string, supervisor: Supervisor, code: string, hostCall: HostCall, hasOwnCode: boolean) {
+  constructor(
+    binary: string,
+    supervisor: Supervisor,
+    { code, files }: Stored,
+    hostCall: HostCall,
+    hasOwnCode: boolean,
+  ) {
     this.supervisor = supervisor;
     this.hostCall = hostCall;
     this.folder = mkdtempSync(join(supervisor.folder, 'node-'));
     const inFolder = (name: string): string => join(this.folder, name);
-    writeFileSync(inFolder('code'), code, 'latin1');
+    const stored = new Map([[BOOT_CODE, code], ...files]);
+    writeFileSync(inFolder('names'), JSON.stringify([...stored.keys()]));
+    [...stored.values()].forEach((text, index) => writeFileSync(inFolder(`file${index}`), text, 'latin1'));
     writeFileSync(inFolder('guest.js'), guestScript(hasOwnCode));
     execFileSync('mkfifo', ['calls', 'answers', 'console'], { cwd: this.folder });
     // Opening a FIFO both ways never blocks. The child inherits the only writer, so its death ends our read.
@@ -151,9 +184,18 @@ export class EspruinoProcess implements Interpreter {
       for (;;) {
         const [name, values] = this.nextCall();
         if (name === 'idle') return values[0];
-        this.answer(this.hostCall(name, values));
+        this.answer(this.forward(name, values));
       }
     });
+  }
+
+  private forward(name: string, values: unknown[]): unknown {
+    if (name === 'writeFile') values[1] = atob(values[1] as string);
+    const answer = this.hostCall(name, values);
+    if (name !== 'readFile') return answer;
+    if (values.at(-1) !== (answer === undefined ? null : checksum(answer as string) | 0))
+      throw new Error(`The interpreter's Storage and the simulated one differ on ${values[0]}`);
+    return null;
   }
 
   private answer(value: unknown): void {

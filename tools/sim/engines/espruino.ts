@@ -69,7 +69,7 @@ export async function createEspruinoEngine(
           const interpreter = new EspruinoProcess(
             binary,
             supervisor,
-            code,
+            { code, files: board.flash.files },
             hostCall,
             ownFilesOf(network, node).length > 0,
           );

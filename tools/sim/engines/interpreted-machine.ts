@@ -6,6 +6,7 @@ import { consolePacket } from '../../host-link/console-input.ts';
 import type { NetworkNode } from '../../network/model.ts';
 import { platformOf } from '../../network/pins.ts';
 import { UserError } from '../../user-error.ts';
+import { isOnTrial } from '../board/stored-image.ts';
 import { withFaults } from '../faults/faulty-chip.ts';
 import type { Machine } from '../machine.ts';
 import { BoardCalls } from './board-calls.ts';
@@ -84,6 +85,8 @@ export function createInterpretedMachine(
     if (!fault) return;
     const error = fault;
     halt(false);
+    // Otherwise a user is better served by an error that names the cause.
+    if (error instanceof InterpreterFailure && isOnTrial(board.flash.files)) return board.hang();
     if (ownFiles.length === 0 || !(error instanceof InterpreterFailure)) throw error;
     throw new UserError(
       `${error.message}. Look for an endless loop in ${ownFiles.join(' or ')}, or in what that loads.`,

@@ -1,16 +1,19 @@
-import { createCipheriv } from 'node:crypto';
+import { createCipheriv, createHash } from 'node:crypto';
 import { createContext, Script } from 'node:vm';
 import type { Context } from 'node:vm';
 import { crc32 } from 'node:zlib';
 import { encryptCcm } from '../../../hal/mock/cipher.ts';
 import { LANGUAGE_BUILTINS, LANGUAGE_GLOBALS } from '../../build/espruino-api.ts';
+import { checksum } from '../../checksum.ts';
 
 /** Node's stand-ins for the built-ins that are C code in Espruino. */
 const natives = {
   atob: (base64: string): string => Buffer.from(base64, 'base64').toString('latin1'),
   btoa: (text: string): string => Buffer.from(text, 'latin1').toString('base64'),
-  crc32: (bytes: Uint8Array): number => crc32(bytes),
+  crc32: (data: Uint8Array | string): number => (typeof data === 'string' ? checksum(data) : crc32(data)),
   encryptCcm,
+  sha256: (bytes: Uint8Array): Uint8Array => createHash('sha256').update(bytes).digest(),
+  textOf: (bytes: Uint8Array): string => Buffer.from(bytes).toString('latin1'),
   encrypt(message: Uint8Array, key: Uint8Array, mode: string, iv: Uint8Array): Uint8Array {
     const cipher = createCipheriv(`aes-${key.length * 8}-${mode}`, key, mode === 'ecb' ? null : iv);
     return cipher.setAutoPadding(false).update(message);
@@ -70,7 +73,12 @@ const SET_UP = new Script(`(function (natives, allowedGlobals, allowedMembers) {
     atob: natives.atob,
     btoa: natives.btoa,
     AES: { encrypt, ccmEncrypt },
-    E: { toUint8Array, CRC32: (data) => natives.crc32(toUint8Array(data)) },
+    E: {
+      toUint8Array,
+      toString: (data) => natives.textOf(toUint8Array(data)),
+      CRC32: (data) => natives.crc32(typeof data === 'string' ? data : toUint8Array(data)),
+    },
+    require: () => ({ SHA256: (data) => new Uint8Array(natives.sha256(toUint8Array(data))).buffer }),
     process: {},
     I2C1: {},
     SPI1: {},

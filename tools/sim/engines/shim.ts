@@ -119,16 +119,22 @@ SPI1.send = function (data, chipSelect) {
   return new Uint8Array(hostCall('transferSpi', [E.toUint8Array(data).slice(), chipSelect]));
 };
 var storage = {
-  read: function (name) { return hostCall('readFile', [name]) ?? undefined; },
-  write: function (name, text) {
-    var failure = hostCall('writeFile', [name, text]);
+  read: function (name, offset, length) { return hostCall('readFile', [name, offset || 0, length || 0]) ?? undefined; },
+  write: function (name, text, offset, size) {
+    var failure = hostCall('writeFile', [name, text, offset || 0, size || 0]);
     if (failure) throw new Error(failure);
   },
   erase: forward('eraseFile'),
-  getStats: function () { return { trashCount: hostCall('countDeadFiles', []) }; },
+  getStats: function () {
+    var stats = hostCall('measureStorage', []);
+    return { trashCount: stats[0], totalBytes: stats[1], fileBytes: stats[2] };
+  },
   compact: forward('compactStorage')
 };
+var sha256 = require('crypto').SHA256;
+var hashes = { SHA256: function (data) { hostCall('chargeHash', []); return sha256(data); } };
 global.require = function (name) {
+  if (name === 'crypto') return hashes;
   if (name !== 'Storage') throw new Error('Module ' + name + ' not found');
   return storage;
 };

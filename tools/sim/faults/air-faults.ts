@@ -9,7 +9,7 @@ import { createForeignNetwork, type FrameSource, Replayer } from './intruders.ts
 /** As from the next room. */
 const INTRUDER_DBM = -75;
 
-export type AirAction = Extract<Action, { nodes: number[] } | { kind: 'link' }>;
+export type AirAction = Extract<Action, { nodes: number[]; forMs: number } | { kind: 'link' }>;
 
 /** Carries out the events that happen in the air. */
 export class AirFaults {

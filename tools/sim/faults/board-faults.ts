@@ -4,7 +4,7 @@ import { WRITE_MICROS } from '../board/flash.ts';
 import { below, type RandomStream } from '../random-stream.ts';
 import { MICROS_PER_MS, type Scheduler } from '../scheduler.ts';
 
-export type BoardAction = Exclude<Extract<Action, { node: number }>, { kind: 'command' }>;
+export type BoardAction = Exclude<Extract<Action, { node: number }>, { kind: 'command' | 'revoke' }>;
 
 /** Carries out the events that happen to one board. `install` flashes it at the present date. */
 export function actOnBoard(
