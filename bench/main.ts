@@ -11,6 +11,7 @@ const BENCHMARKS = [
   ...ON_THE_INTERPRETER,
   'board-speeds',
   'command-latency',
+  'updates',
   'gateway',
 ];
 

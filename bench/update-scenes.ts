@@ -86,3 +86,10 @@ simulation:
 ${nodes.map((_, index) => `    - { between: [${index + 1}, ${index + 2}], delivery: ${delivery} }`).join('\n')}
 `);
 }
+
+/** The network's images, each with a change to its program. Without `hasBase` the host has lost what the boards run. */
+export function changedPrograms(simulation: Simulation, hasBase: boolean): Images {
+  if (!hasBase) simulation.workshop.archive.code = (): undefined => undefined;
+  const images = [...simulation.workshop.images()];
+  return new Map(images.map(([id, image]) => [id, image && { ...image, program: `0;${image.program}` }]));
+}

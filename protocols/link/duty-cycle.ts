@@ -16,8 +16,8 @@ const LONGEST_WAIT_MS = 120000;
 
 export interface DutyCycle {
   allows(airtimeMs: number, nowMs: number): boolean;
-  /** Whether the reserve is untouched, and this minute has had no more than its share of the rest. */
-  hasSpare(nowMs: number): boolean;
+  /** Whether the reserve is untouched, and, except for a burst, this minute has had no more than its share of the rest. */
+  hasSpare(nowMs: number, isBurst?: boolean): boolean;
   /** Books a frame in the minute of the last `allows`. */
   spend(airtimeMs: number): void;
 }
@@ -49,9 +49,9 @@ export function createDutyCycle(context: Context): DutyCycle {
   }
 
   return {
-    hasSpare: (nowMs) =>
+    hasSpare: (nowMs, isBurst) =>
       leftAt(nowMs) - context.settings.airtimePerHourMs / RESERVE_PARTS >
-      MINUTES_IN_HAND * spentByMinute[minute % BUCKETS],
+      (isBurst ? 0 : MINUTES_IN_HAND * spentByMinute[minute % BUCKETS]),
     allows(airtimeMs, nowMs) {
       leftAt(nowMs);
       if (nowMs >= earnedAtMs) return airtimeMs <= leftMs;

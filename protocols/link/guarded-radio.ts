@@ -10,7 +10,7 @@ const UNUSUAL_UNANSWERED = 16;
 export interface GuardedRadio {
   start(): void;
   isSending(): boolean;
-  hasAirtimeToSpare(): boolean;
+  hasAirtimeToSpare(isBurst?: boolean): boolean;
   takeAirtimeMs(): number;
   /**
    * As `Radio.send`, but not before `earliestMs`, and `done` always comes. False, and no call, when the duty
@@ -72,7 +72,7 @@ export function guardRadio(context: Context, onFrame: (frame: Uint8Array) => voi
   return {
     start,
     isSending: () => !!pending,
-    hasAirtimeToSpare: () => dutyCycle.hasSpare(clock.now()),
+    hasAirtimeToSpare: (isBurst) => dutyCycle.hasSpare(clock.now(), isBurst),
     takeAirtimeMs() {
       const spentMs = untakenMs;
       untakenMs = 0;

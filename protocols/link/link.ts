@@ -69,7 +69,7 @@ export interface Link {
   withdraw(frame: Outgoing): void;
   challenge(id: number): void;
   /** Whether readings may go. The last of the duty cycle is kept for what someone is waiting for. */
-  hasAirtimeToSpare(): boolean;
+  hasAirtimeToSpare(isBurst?: boolean): boolean;
   /** The time on air since the last call. */
   takeAirtimeMs(): number;
   /** How long a frame and its acknowledgement occupy the channel: the unit of routers' timings. */

@@ -13,6 +13,8 @@ const LONGEST_COPY = SHORTEST_LONG_COPY + 255;
 const FARTHEST = 32_767;
 const DISTANCE_BYTES = 2;
 const MOST_CANDIDATES = 256;
+/** No search is made for a copy that is longer than this. */
+const LONG_ENOUGH = 48;
 
 interface Copy {
   length: number;
@@ -37,19 +39,19 @@ function findCopies(text: string, old: string): Copy[] {
   const copies: Copy[] = [];
   for (let at = 0; at < text.length; at++) {
     let best: Copy = { length: 0, distance: 0, isOld: false };
-    const consider = (from: number, isOld: boolean): void => {
+    const consider = (from: number, isOld: boolean, known = 0): void => {
       const source = isOld ? old : text;
       // A copy cannot take what it is making.
       const most = Math.min(LONGEST_COPY, text.length - at, (isOld ? old.length : at) - from);
       if (most <= best.length || Math.abs(from - at) > FARTHEST) return;
-      let length = 0;
+      let length = known;
       while (length < most && source[from + length] === text[at + length]) length++;
       if (length > best.length) best = { length, distance: from - at, isOld };
     };
     const before = copies[at - 1];
-    if (before?.length) consider(at + before.distance, before.isOld);
+    if (before?.length) consider(at + before.distance, before.isOld, before.length - 1);
     const start = text.slice(at, at + SHORTEST_COPY);
-    for (const isOld of [true, false]) {
+    for (const isOld of best.length < LONG_ENOUGH ? [true, false] : []) {
       const places = (isOld ? indexes.old : indexes.own).get(start) ?? [];
       const stride = Math.ceil(places.length / MOST_CANDIDATES);
       for (let index = 0; index < places.length; index += stride) consider(places[index], isOld);
@@ -68,7 +70,8 @@ function chooseSteps(copies: Copy[]): { literals: number; length: number }[] {
   bestCopies[end] = { length: 0, bytes: 0 };
   for (let at = end - 1; at >= 0; at--) {
     let copy = { length: 0, bytes: Infinity };
-    for (let length = SHORTEST_COPY; length <= copies[at].length; length++) {
+    const longest = copies[at].length;
+    for (let length = longest < LONG_ENOUGH ? SHORTEST_COPY : longest; length <= longest; length++) {
       const bytes = DISTANCE_BYTES + Number(length >= SHORTEST_LONG_COPY) + bytesFrom[at + length];
       if (bytes <= copy.bytes) copy = { length, bytes };
     }

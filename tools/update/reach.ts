@@ -9,8 +9,10 @@ import type { Network, NetworkNode } from '../network/model.ts';
 import { waitsForPin } from '../network/pins.ts';
 
 const LOW_BATTERY_PERCENT = 20;
+const VIEW_LIFETIME_MS = 30_000;
 /** For a node that has never said, in a file without links. */
 const USUAL_HOPS = 2;
+const UNKNOWN_RELAY = -1;
 /** Long enough to find a way again after a restart. */
 const FINDING_SECONDS = 180;
 
@@ -24,6 +26,24 @@ export interface Home {
     health: { nextHop: number | null } | null;
   };
   isReleased(id: number): boolean;
+}
+
+/** A node's view is costly to make, and the schedule asks for each many times a second. */
+export function remembering(home: Home, nowMs: () => number): Home {
+  const views = new Map<number, ReturnType<Home['node']>>();
+  let untilMs = 0;
+  return {
+    get network() {
+      return home.network;
+    },
+    isReleased: (id) => home.isReleased(id),
+    node(id) {
+      if (nowMs() > untilMs) views.clear();
+      if (views.size === 0) untilMs = nowMs() + VIEW_LIFETIME_MS;
+      if (!views.has(id)) views.set(id, home.node(id));
+      return views.get(id)!;
+    },
+  };
 }
 
 /** The relays of a node, the nearest first. Where a node has not reported its next hop, the network file decides. */
@@ -45,6 +65,9 @@ export function hopsTo(home: Home, id: number): number {
   const relays = relaysOf(home, id);
   return relays ? relays.length + 1 : USUAL_HOPS;
 }
+
+export const relayIdsOf = (home: Home, id: number): number[] =>
+  relaysOf(home, id)?.map((relay) => relay.id) ?? [UNKNOWN_RELAY];
 
 export const parentOf = (home: Home, id: number): number =>
   relaysOf(home, id)?.[0]?.id ?? home.network.coordinator;

@@ -15,11 +15,11 @@ const RESTART_MS = 20_000;
 const HOLD_MS = 45_000;
 /** Half of a relay's mailbox. */
 const MOST_ASKED_PER_PARENT = 4;
-/** A sleeper listens all through its transfer, so that starts only with this much of the full allowance... */
-const SLEEPER_NEEDS = 0.3;
-/** ...and other nodes leave this much while one is waiting. */
-const LEFT_FOR_SLEEPERS = 0.35;
-/** A package of this size takes too little of the air to wait for it. */
+/** A package that does not fit into this share of an hour's budget goes in instalments. */
+const INSTALMENT = 0.5;
+/** For pieces that must go again. */
+const REPEATS = 1.1;
+/** A package of this size is over too soon to make way. */
 const SMALL_BYTES = 1500;
 
 export class Schedule {
@@ -42,7 +42,7 @@ export class Schedule {
     const sleeps = this.isSlow(job);
     const yields = (other: Job): boolean =>
       sleeps && !this.isSlow(other) && other.stage === 'sending' && !this.isSmall(other);
-    if (!holders.every(yields) || !this.hasAllowance(job)) return false;
+    if (!holders.every(yields) || !this.hasAirtime(job)) return false;
     for (const other of holders) other.pause();
     return true;
   }
@@ -51,7 +51,7 @@ export class Schedule {
   step(isAwaited: (job: Job) => boolean): void {
     const open = this.open();
     const sender = open.find(({ stage }) => stage === 'sending');
-    if (sender && !this.isSlow(sender) && !this.hasAllowance(sender)) sender.pause();
+    if (sender && this.hasOverspent(sender)) sender.pause();
     if (this.line.isBusy) return;
     const due = open.filter((job) => job !== sender && this.isDue(job));
     const next =
@@ -79,13 +79,16 @@ export class Schedule {
     return stage === 'sending' || (isRestarting && this.line.clock.now() - repliedAtMs < HOLD_MS);
   }
 
-  private hasAllowance(job: Job): boolean {
-    if (!job.transfer || this.isSmall(job) || job.node.id === this.home.network.coordinator) return true;
-    const share = this.line.allowance / this.line.fullAllowance;
-    if (this.isSlow(job)) return share >= SLEEPER_NEEDS;
-    const isAwaited = (other: Job): boolean =>
-      this.isSlow(other) && other.stage === 'waiting' && !this.isOverdue(other);
-    return share >= LEFT_FOR_SLEEPERS || !this.open().some(isAwaited);
+  private hasAirtime({ node, transfer }: Job): boolean {
+    if (!transfer?.airtimeMs) return true;
+    const { budget } = this.line;
+    const relays = this.line.relaysOf(node.id);
+    const neededMs = REPEATS * transfer.leftShare * transfer.airtimeMs;
+    return budget.leftMs(relays) >= Math.min(neededMs, INSTALMENT * budget.perHourMs(relays));
+  }
+
+  private hasOverspent(job: Job): boolean {
+    return !!job.transfer!.airtimeMs && this.line.budget.leftMs(this.line.relaysOf(job.node.id)) < 0;
   }
 
   private quickAnswerMs(job: Job): number {
@@ -98,7 +101,7 @@ export class Schedule {
     const nowMs = this.line.clock.now();
     const quietMs = nowMs - Math.max(job.askedAtMs, job.repliedAtMs);
     const isRestarting = job.stage === 'installing' || job.isLeaving;
-    if (job.isQueued) return this.hasAllowance(job) && quietMs > RESTART_MS;
+    if (job.isQueued) return this.hasAirtime(job) && quietMs > RESTART_MS;
     if (job.asks === 0) return quietMs > (isRestarting ? RESTART_MS : this.quickAnswerMs(job));
     // It has been awake since it was asked, so the question or the answer was lost.
     const heardAtMs = this.heardAtMs.get(job.node.id) ?? -Infinity;
@@ -128,7 +131,7 @@ export class Schedule {
     const hops = (job: Job): number => hopsTo(this.home, job.node.id);
     // Those that have stayed silent wait for their turn, but hold nobody up.
     return listeners
-      .filter((job) => due.includes(job) || job.asks < QUICK_ASKS)
+      .filter((job) => due.includes(job) || (job.asks < QUICK_ASKS && this.hasAirtime(job)))
       .sort((a, b) => hops(b) - hops(a))
       .slice(0, 1)
       .find((job) => due.includes(job));

@@ -6,12 +6,14 @@ import type { Line } from './line.ts';
 import { encodeOffer, encodePiece } from './messages.ts';
 import type { Package } from './package.ts';
 
-const LONGEST_WINDOW = 16;
+const LONGEST_WINDOW = 24;
 const SHORTEST_WINDOW = 2;
 /** What a board takes to pass a frame on, besides its time on air. */
 const HANDLING_MS = 70;
 /** A frame, its acknowledgement and the wait for a clear channel, in frames. */
 const HOP_FRAMES = 1.5;
+/** Room for a retry, without which pieces catch up with each other and collide. */
+const SLACK_HOPS = 0.7;
 /** A piece that is this many hops ahead does not disturb the next. */
 const HOPS_IN_EARSHOT = 3;
 /** Where every node repeats a packet. */
@@ -19,10 +21,8 @@ const BROADCAST_HOPS = 6;
 const SLOWER = 1.3;
 const FASTER = 0.9;
 const SLOWEST = 4;
-/** A node or relay that sleeps stops listening after a longer gap, in hops' times. */
-const LONGEST_GAP = 12;
 const BUSY_RETRY_MS = 25;
-const SHORTEST_ANSWER_MS = 1500;
+const SHORTEST_ANSWER_MS = 2000;
 const MOST_SILENCES = 5;
 /** Released relays drop long messages. */
 const FRUITLESS_BEFORE_SHORT = 4;
@@ -46,7 +46,7 @@ export class Transfer {
   private isShort = false;
   private isOpen = false;
   private isSendingWindow = false;
-  private restUntilMs = 0;
+  private askedAtMs = 0;
   private timer: Timer = 0;
 
   constructor(
@@ -57,14 +57,17 @@ export class Transfer {
     private readonly onStall: () => void,
   ) {}
 
-  /** At the pace of the way, or of this share of the air if that is slower. */
-  wholeMs(allowance: number): number {
-    const pieces = Math.ceil(this.offered.bytes.length / this.pieceBytes);
-    return pieces * Math.max(this.gapMs, this.way.hops && this.pieceAirtimeMs / allowance);
+  get leftShare(): number {
+    return 1 - this.received / this.offered.bytes.length;
   }
 
-  leftMs(allowance: number): number {
-    return this.wholeMs(allowance) * (1 - this.received / this.offered.bytes.length);
+  // These two are for the whole package.
+  get durationMs(): number {
+    return Math.ceil(this.offered.bytes.length / this.pieceBytes) * this.gapMs;
+  }
+
+  get airtimeMs(): number {
+    return this.way.hops && Math.ceil(this.offered.bytes.length / this.pieceBytes) * this.pieceAirtimeMs;
   }
 
   start(): void {
@@ -83,18 +86,22 @@ export class Transfer {
     this.silences = 0;
     if (received >= this.offered.bytes.length) return this.stop();
     if (this.isSendingWindow) return;
-    if (this.isOpen) this.adapt(hasGained, received >= this.sent);
+    const waitedMs = this.line.clock.now() - this.askedAtMs;
+    // Too early to be the answer, so it is a copy of an earlier one.
+    if (this.isOpen && received < this.sent && waitedMs < this.way.hops * this.hopMs) return;
+    if (this.isOpen) this.adapt(hasGained, received >= this.sent, waitedMs);
     if (this.fruitless >= MOST_FRUITLESS) return this.stall();
     this.isOpen = true;
     this.sent = received;
-    this.sendWindow();
+    this.sendPiece(this.window);
   }
 
-  private adapt(hasGained: boolean, hasAll: boolean): void {
+  private adapt(hasGained: boolean, hasAll: boolean, waitedMs: number): void {
     this.fruitless = hasGained ? 0 : this.fruitless + 1;
     this.isShort ||=
       this.fruitless >= FRUITLESS_BEFORE_SHORT && this.received < this.line.medium.messageBytes;
-    this.caution = Math.min(SLOWEST, Math.max(1, this.caution * (hasAll ? FASTER : SLOWER)));
+    const isCrowded = !hasAll || waitedMs > this.thereAndBackMs + 2 * this.gapMs;
+    this.caution = Math.min(SLOWEST, Math.max(1, this.caution * (isCrowded ? SLOWER : FASTER)));
     this.window = Math.min(
       LONGEST_WINDOW,
       Math.max(SHORTEST_WINDOW, hasAll ? this.window + 2 : this.window >> 1),
@@ -116,7 +123,11 @@ export class Transfer {
   private get gapMs(): number {
     if (this.way.hops === 0) return HANDLING_MS;
     const hops = this.line.medium.broadcasts ? BROADCAST_HOPS : Math.min(this.way.hops, HOPS_IN_EARSHOT);
-    return this.caution * hops * this.hopMs;
+    return this.caution * (hops + SLACK_HOPS) * this.hopMs;
+  }
+
+  private get thereAndBackMs(): number {
+    return 2 * Math.max(this.gapMs, this.way.hops * this.hopMs);
   }
 
   private after(delayMs: number, next: () => void): void {
@@ -131,8 +142,8 @@ export class Transfer {
   }
 
   private awaitAnswer(): void {
-    const thereAndBackMs = 2 * Math.max(this.gapMs, this.way.hops * this.hopMs);
-    this.after((SHORTEST_ANSWER_MS + thereAndBackMs) * (1 + this.silences / 2), () =>
+    this.askedAtMs = this.line.clock.now();
+    this.after((SHORTEST_ANSWER_MS + 2 * this.thereAndBackMs) * (1 + this.silences / 2), () =>
       ++this.silences < MOST_SILENCES ? this.offer() : this.stall(),
     );
   }
@@ -142,32 +153,16 @@ export class Transfer {
     this.onStall();
   }
 
-  private sendWindow(): void {
-    const restMs = this.restUntilMs - this.line.clock.now();
-    this.isSendingWindow = true;
-    if (restMs <= LONGEST_GAP * this.hopMs)
-      return this.after(Math.max(0, restMs), () => this.sendPiece(this.window));
-    // The updater will have left the node's RAM by then.
-    this.isOpen = false;
-    this.after(restMs, () => this.offer());
-  }
-
   private sendPiece(leftInWindow: number): void {
     const { line, way } = this;
     const piece = this.offered.bytes.subarray(this.sent, this.sent + this.pieceBytes);
-    const nowMs = line.clock.now();
-    const dueMs = way.hops && this.pieceAirtimeMs / Math.max(line.allowance, line.lastingAllowance / 2);
-    const restUntilMs = Math.max(this.restUntilMs, nowMs) + dueMs;
     const isLast = leftInWindow === 1 || this.sent + piece.length >= this.offered.bytes.length;
+    this.isSendingWindow = true;
     if (line.isBusy || !line.trySend(way.node, encodePiece(this.sent, piece, isLast)))
       return this.after(BUSY_RETRY_MS, () => this.sendPiece(leftInWindow));
     this.sent += piece.length;
-    this.restUntilMs = restUntilMs;
     this.isSendingWindow = !isLast;
     if (isLast) this.awaitAnswer();
-    else
-      this.after(Math.max(this.gapMs, Math.min(dueMs, LONGEST_GAP * this.hopMs)), () =>
-        this.sendPiece(leftInWindow - 1),
-      );
+    else this.after(this.gapMs, () => this.sendPiece(leftInWindow - 1));
   }
 }

@@ -14,7 +14,7 @@ import { type LocalLeader, Move } from './move.ts';
 import { type Goal, targetOf } from './package.ts';
 import { checkStart, goalOf, hasMovedTest, type Images, nodesOf, pendingRevocations } from './plan.ts';
 import { leftMsOf, progressOf } from './progress.ts';
-import { type Home, hopsTo, isLowOnBattery, isSlow } from './reach.ts';
+import { type Home, hopsTo, isLowOnBattery, isSlow, relayIdsOf, remembering } from './reach.ts';
 import { Schedule } from './schedule.ts';
 import { Settler } from './settler.ts';
 import type { UpdateOrder, UpdateStatus } from './status.ts';
@@ -53,9 +53,9 @@ export class Updates extends EventEmitter<{ change: [UpdateStatus] }> {
     private readonly options: UpdatesOptions,
   ) {
     super();
-    const home = (this.home = options.home);
+    const home = (this.home = remembering(options.home, () => this.line.clock.now()));
     const coordinator = (): number => home.network.coordinator;
-    this.line = new Line(link, coordinator);
+    this.line = new Line(link, coordinator, (node) => relayIdsOf(home, node));
     this.schedule = new Schedule(this.line, home, this.jobs);
     this.settler = new Settler(this.line, coordinator, (node) => {
       const keys = options.keys();
@@ -144,7 +144,7 @@ export class Updates extends EventEmitter<{ change: [UpdateStatus] }> {
       order,
       isRunning,
       isHeldUp,
-      leftMs: isHeldUp ? null : leftMsOf(moving, jobs, home, this.line),
+      leftMs: isHeldUp ? null : leftMsOf(moving, jobs, this.line),
       nodes: jobs.map((job) => progressOf(job, home, schedule.isOverdue(job))),
       ...(problem && { problem }),
     };
@@ -171,7 +171,7 @@ export class Updates extends EventEmitter<{ change: [UpdateStatus] }> {
     const { home } = this;
     const blank: Goal = { nodeKey: new Uint8Array(), content: new Uint8Array(), part: 0, patienceSeconds: 0 };
     const job = new Job(node, goal ?? blank, this.foreman(archive));
-    const view = home.node(node.id);
+    const view = this.options.home.node(node.id);
     if (home.isReleased(node.id)) job.fail('released');
     // To wait for a sleeper that has nothing to gain would hold everything up.
     else if (

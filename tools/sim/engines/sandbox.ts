@@ -1,5 +1,5 @@
 import { createCipheriv, createHash } from 'node:crypto';
-import { createContext, Script } from 'node:vm';
+import { constants, createContext, Script } from 'node:vm';
 import type { Context } from 'node:vm';
 import { crc32 } from 'node:zlib';
 import { encryptCcm } from '../../../hal/mock/cipher.ts';
@@ -87,7 +87,8 @@ const SET_UP = new Script(`(function (natives, allowedGlobals, allowedMembers) {
 
 /** A fresh context with Espruino's language built-ins and none of Node's others. It is no security boundary. */
 export function createSandbox(): Context {
-  const context = createContext({}, { microtaskMode: 'afterEvaluate' });
+  // Otherwise every use of a global goes through Node's interceptors, which is several times slower.
+  const context = createContext(constants.DONT_CONTEXTIFY, { microtaskMode: 'afterEvaluate' });
   SET_UP.runInContext(context)(natives, [...LANGUAGE_GLOBALS, 'eval'], LANGUAGE_BUILTINS);
   return context;
 }
