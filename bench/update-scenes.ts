@@ -89,7 +89,11 @@ ${nodes.map((_, index) => `    - { between: [${index + 1}, ${index + 2}], delive
 
 /** The network's images, each with a change to its program. Without `hasBase` the host has lost what the boards run. */
 export function changedPrograms(simulation: Simulation, hasBase: boolean): Images {
-  if (!hasBase) simulation.workshop.archive.code = (): undefined => undefined;
+  const { archive } = simulation.workshop;
+  const recall = archive.recall.bind(archive);
+  if (!hasBase)
+    archive.recall = (file, mark): string | undefined =>
+      file === 'updater' ? recall(file, mark) : undefined;
   const images = [...simulation.workshop.images()];
   return new Map(images.map(([id, image]) => [id, image && { ...image, program: `0;${image.program}` }]));
 }

@@ -11,6 +11,7 @@ import {
   COMMANDED_MS,
   FLASHED_MS,
   OUTBOX,
+  CARRIED_WINDOW,
   REBOOT_CAUSE,
   REPORT_INTERVAL,
 } from '../protocols/memory.ts';
@@ -153,6 +154,7 @@ export function runDevices(node: Node, capacity: number): MessageHandler {
   node.hasDelivered = outbox.hasDelivered;
   node.carryOver = () => {
     if (outputs) outputs.carryOver();
+    saved[CARRIED_WINDOW] = node.windowMs && node.windowMs - clock.now();
     outbox.preserve();
   };
   node.readEarly = (share) => nextReadingMs - clock.now() < share * intervalMs() && read();

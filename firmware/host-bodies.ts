@@ -128,3 +128,6 @@ export const encodeSendUpdate = (node: number, base64: string): number[] => [
 ];
 export const updatedNodeOf = (body: number[]): number => body[UPDATED_NODE_AT];
 export const updateMessageOf = (body: number[]): string => body[UPDATE_MESSAGE_AT] as never;
+
+/** To the host: a piece of an update has left. The host sends the next only then, so that no command waits behind many. */
+export const PIECE_LEFT = 8;

@@ -1,10 +1,11 @@
 import type { Hal } from '../hal/hal.ts';
-import { HAS_SWITCHED, type Launch } from '../hal/update-board.ts';
+import { POWER_ON } from '../hal/reset-cause.ts';
+import { HAS_SWITCHED, IS_UNSETTLED, type Launch } from '../hal/update-board.ts';
 import { createContext, type Kept } from '../protocols/context.ts';
 import { kindOf, UPDATE } from '../protocols/delivery/messages.ts';
 import { COUNTER_FLOOR_FILE } from '../protocols/link/frame-counter.ts';
 import { createLink } from '../protocols/link/link.ts';
-import { BOOTS, openMemory, QUICK_BOOTS, REBOOT_CAUSE } from '../protocols/memory.ts';
+import { BOOTS, CARRIED_WINDOW, openMemory, QUICK_BOOTS, REBOOT_CAUSE } from '../protocols/memory.ts';
 import type { Firmware, Node } from './firmware.ts';
 import { log } from './serial-line.ts';
 import type { NodeSettings } from './settings.ts';
@@ -30,6 +31,8 @@ export function startNode(hal: Hal, settings: NodeSettings, firmware: Firmware, 
     saved[BOOTS]++;
     saved[QUICK_BOOTS] = wasMeant ? 1 : Math.min(saved[QUICK_BOOTS] + 1, MOST_QUICK_BOOTS);
   }
+  // After a power cut or a hang, an unknown time has passed.
+  if (!(launch && launch[IS_UNSETTLED]) || hal.system.resetCause() === POWER_ON) saved[CARRIED_WINDOW] = 0;
   node.firmware = firmware;
   node.hasSwitched = !!launch && launch[HAS_SWITCHED];
   node.onError = (error) => {

@@ -18,6 +18,7 @@ export const RECORD_END = 11;
 export const QUICK_BOOTS = 12;
 export const HAS_CHILDREN = 13;
 export const CARRIED_LEVELS = 14;
+export const CARRIED_WINDOW = 15;
 
 /** An outbox across a planned reboot: the time, its slots in Base64, its three sequence numbers, and their layout. */
 export type SavedOutbox = [nowMs: number, slots: string, sequences: number[], layout?: number];
@@ -62,12 +63,14 @@ type Values = [
   /** 1 on a sleeping relay that others count on meeting. */
   hasChildren: number,
   carriedLevels: CarriedLevels | 0,
+  /** The time from an update's restart until `Context.windowMs`. */
+  carriedWindowMs: number,
 ];
 
 /** What a node remembers through a power cut. */
 export type Memory = TwinFiles<Values>;
 
 export function openMemory(hal: Hal): Memory {
-  const blank: Values = [MEMORY_VERSION, 0, 0, 0, 0, 0, 0, 0, {}, 0, {}, 0, 0, 0, 0];
+  const blank: Values = [MEMORY_VERSION, 0, 0, 0, 0, 0, 0, 0, {}, 0, {}, 0, 0, 0, 0, 0];
   return openTwinFiles(hal.storage, hal.system.checksum, MEMORY_FILE, blank);
 }

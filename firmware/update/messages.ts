@@ -18,7 +18,7 @@ export const KEEP = UPDATE | 6;
 export const CALL_OFF = UPDATE | 7;
 
 // From the node.
-/** The turn (4), and checksums of the program with its updater (4) and of the settings (4). */
+/** The turn (4), and the ends of the checksums of the program (3), the updater (2) and the settings (3). */
 export const DESCRIPTION = UPDATE_REPLY;
 /** The turn (4), the target (4), the phase, the part and the cause. */
 export const STATE = UPDATE_REPLY | 1;
@@ -39,6 +39,9 @@ export const NOT_STORED = 4;
 /** As a phase in a state: it has taken an order, and is about to restart. */
 export const LEAVING = 3;
 
+export const CHECKSUM_BYTES = 3;
+/** The settings name the firmware too, so fewer will do. */
+export const UPDATER_CHECKSUM_BYTES = 2;
 export const PACKAGE_ID_BYTES = 4;
 export const PROOF_BYTES = 8;
 export const REASON_PIECE_LENGTH = 11;
@@ -64,11 +67,17 @@ export const delayMsOf = (order: Bytes): number => readUint16(order, DELAY_AT) *
 /** The parts are flattened, as they are for a hash. */
 export type Reply = (string | number | number[])[];
 
-export const encodeDescription = (turn: number, program: number, settings: number): Reply => [
+export const encodeDescription = (
+  turn: number,
+  program: number,
+  updater: number,
+  settings: number,
+): Reply => [
   DESCRIPTION,
   wordBytes(turn),
-  wordBytes(program),
-  wordBytes(settings),
+  wordBytes(program).slice(-CHECKSUM_BYTES),
+  wordBytes(updater).slice(-UPDATER_CHECKSUM_BYTES),
+  wordBytes(settings).slice(-CHECKSUM_BYTES),
 ];
 
 export function encodeState(turn: number, target: number, phase: number, part: number, cause: number): Reply {

@@ -97,8 +97,9 @@ export function runUpdater(board: UpdateBoard, services: Services): void {
 
   function describe(): void {
     const image = values[RUNNING];
-    const program = checksumOf(PROGRAM_FILE, image[CODE_SLOT]) ^ checksumOf(UPDATER_FILE, image[CODE_SLOT]);
-    say(encodeDescription(turn(), program, checksumOf(SETTINGS_FILE, image[SETTINGS_SLOT])));
+    const program = checksumOf(PROGRAM_FILE, image[CODE_SLOT]);
+    const updater = checksumOf(UPDATER_FILE, image[CODE_SLOT]);
+    say(encodeDescription(turn(), program, updater, checksumOf(SETTINGS_FILE, image[SETTINGS_SLOT])));
   }
 
   function answerQuery(): void {

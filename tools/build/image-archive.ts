@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { derive } from '../network/keys.ts';
 import { cacheFolder, keepInCache } from './cache.ts';
-import { codeChecksum, type NodeCode, type NodeImage, settingsChecksum } from './node-image.ts';
+import { IMAGE_FILES, type ImageFile, markOf, type NodeImage } from './node-image.ts';
 
 const ARCHIVE_VERSION = 1;
 const CIPHER = 'aes-256-gcm';
@@ -47,22 +47,21 @@ function diskShelf(secret: Uint8Array): Shelf {
 }
 
 export class ImageArchive {
+  /** Many nodes share a program. */
+  private readonly remembered = new Set<string>();
+
   constructor(private readonly shelf: Shelf = new Map<string, string>()) {}
 
   remember(image: NodeImage | undefined): void {
-    if (!image) return;
-    const { program, updater, settings } = image;
-    this.shelf.set(`code ${codeChecksum(image)}`, JSON.stringify({ program, updater }));
-    this.shelf.set(`settings ${settingsChecksum(settings)}`, settings);
+    for (const file of image ? IMAGE_FILES : []) {
+      const name = `${file} ${markOf(image!, file)}`;
+      if (!this.remembered.has(name)) this.shelf.set(name, image![file]);
+      this.remembered.add(name);
+    }
   }
 
-  code(checksum: number): NodeCode | undefined {
-    const text = this.shelf.get(`code ${checksum}`);
-    return text === undefined ? undefined : (JSON.parse(text) as NodeCode);
-  }
-
-  settings(checksum: number): string | undefined {
-    return this.shelf.get(`settings ${checksum}`);
+  recall(file: ImageFile, mark: number): string | undefined {
+    return this.shelf.get(`${file} ${mark}`);
   }
 }
 

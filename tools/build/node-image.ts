@@ -1,18 +1,17 @@
 // What an update replaces on a node.
 import { type NodeSettings, SETTINGS_FILE } from '../../firmware/settings.ts';
 import { OUTPUTS_FILE, UPDATER_FILE } from '../../firmware/update/files.ts';
+import { CHECKSUM_BYTES, UPDATER_CHECKSUM_BYTES } from '../../firmware/update/messages.ts';
 import { checksum } from '../checksum.ts';
 import { outputsOffFiles } from './outputs-off.ts';
 import { CODE_FILE } from './start-files.ts';
 
-/** Each character is a byte. */
-export interface NodeCode {
-  program: string;
-  updater: string;
-}
+/** In the order of a package. */
+export const IMAGE_FILES = ['program', 'updater', 'settings'] as const;
+export type ImageFile = (typeof IMAGE_FILES)[number];
 
-export interface NodeImage extends NodeCode {
-  settings: string;
+/** Each character is a byte. */
+export interface NodeImage extends Record<ImageFile, string> {
   outputsOffCode: string;
 }
 
@@ -24,6 +23,9 @@ export function imageOf(built: Record<string, string>): NodeImage | undefined {
   return { program, updater, settings, outputsOffCode };
 }
 
-// These two are what a node's description has.
-export const codeChecksum = ({ program, updater }: NodeCode): number => checksum(program) ^ checksum(updater);
-export const settingsChecksum = (settings: string): number => checksum(settings) | 0;
+export const describedBytes = (file: ImageFile): number =>
+  file === 'updater' ? UPDATER_CHECKSUM_BYTES : CHECKSUM_BYTES;
+
+/** What a node that has this file says of it. */
+export const markOf = (image: NodeImage, file: ImageFile): number =>
+  checksum(image[file]) % 256 ** describedBytes(file);

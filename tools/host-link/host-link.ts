@@ -9,6 +9,7 @@ import {
   encodeLedgerRow,
   encodeSendUpdate,
   FROM_NODE,
+  PIECE_LEFT,
   PROGRAM,
   READY,
   SEND_UPDATE,
@@ -83,6 +84,7 @@ export class HostLink extends EventEmitter<{
   message: [message: HostMessage, row?: StoredRow, place?: RecordArrival];
   /** The coordinator has written a whole line, be it only an acknowledgement. */
   line: [];
+  pieceLeft: [];
   updateReply: [node: number, reply: number[]];
 }> {
   /** What the coordinator has said of its network. Undefined until then, and for one of release 0.1.0. */
@@ -219,6 +221,7 @@ export class HostLink extends EventEmitter<{
       this.commands!.takesScenes = takesScenes;
       return void this.emit('message', { type: 'program', program });
     }
+    if (bodyKindOf(body) === PIECE_LEFT) this.emit('pieceLeft');
     if (bodyKindOf(body) !== FROM_NODE) return;
     const { source: node, bornAtMs, lostBefore: lost, message } = decodeFromNode(body);
     if (kindOf(message) === RESULT) this.commands!.onResult(node, message);

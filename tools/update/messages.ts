@@ -1,14 +1,15 @@
 // The host's side of firmware/update/messages.ts.
 import * as wire from '../../firmware/update/messages.ts';
 import { UPDATE_REST } from '../../protocols/delivery/messages.ts';
+import { describedBytes, IMAGE_FILES, type ImageFile } from '../build/node-image.ts';
 import type { Package } from './package.ts';
 import { proveOrder } from './seal.ts';
 
 export interface Description {
   type: 'description';
   turn: number;
-  codeChecksum: number;
-  settingsChecksum: number;
+  /** As `markOf` gives them. */
+  marks: Record<ImageFile, number>;
 }
 
 export interface State {
@@ -29,13 +30,21 @@ export type Reply =
 
 const WORD_BYTES = 4;
 
+function readMarks(description: Buffer): Description['marks'] {
+  let end = WORD_BYTES;
+  const [program, updater, settings] = IMAGE_FILES.map((file) =>
+    description.readUIntBE((end += describedBytes(file)) - describedBytes(file), describedBytes(file)),
+  );
+  return { program, updater, settings };
+}
+
 /** Undefined for one that is cut short, or of a later release. */
 export function decodeReply([kind, ...operands]: number[]): Reply | undefined {
   const bytes = Buffer.from(operands);
   const word = (index: number): number => bytes.readInt32BE(index * WORD_BYTES);
   const [phase, part, cause] = operands.slice(2 * WORD_BYTES);
   if (kind === wire.DESCRIPTION && bytes.length >= 3 * WORD_BYTES)
-    return { type: 'description', turn: word(0), codeChecksum: word(1), settingsChecksum: word(2) };
+    return { type: 'description', turn: word(0), marks: readMarks(bytes) };
   if (kind === wire.STATE && cause !== undefined)
     return { type: 'state', turn: word(0), target: word(1), phase, part, cause };
   if (kind === wire.PROGRESS && bytes.length >= 2)

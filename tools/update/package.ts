@@ -2,7 +2,7 @@
 import { PADDING_FILE, PROGRAM_FILE, UPDATER_FILE } from '../../firmware/update/files.ts';
 import { type FileEntry, type Header, PACKAGE_VERSION } from '../../firmware/update/package.ts';
 import type { ImageArchive } from '../build/image-archive.ts';
-import { codeChecksum, type NodeImage, settingsChecksum } from '../build/node-image.ts';
+import { IMAGE_FILES, markOf, type NodeImage } from '../build/node-image.ts';
 import { storageBytes } from '../build/storage-size.ts';
 import { checksum } from '../checksum.ts';
 import { derive } from '../network/keys.ts';
@@ -37,8 +37,7 @@ export const targetOf = ({ nodeKey, content, part }: Goal): number =>
   derive(nodeKey, 'target', JSON.stringify([content, part])).readInt32BE();
 
 export const isRunning = (image: NodeImage, description: Description): boolean =>
-  description.codeChecksum === codeChecksum(image) &&
-  description.settingsChecksum === settingsChecksum(image.settings);
+  IMAGE_FILES.every((file) => description.marks[file] === markOf(image, file));
 
 /** Makes a slot a whole number of pages. A file cannot be empty. */
 function paddingBytes({ program, updater }: NodeImage): number {
@@ -47,10 +46,10 @@ function paddingBytes({ program, updater }: NodeImage): number {
 }
 
 function filesToSend(image: NodeImage, has: Description, archive?: ImageArchive): [string, string?][] {
-  const settings: [string, string?] = [image.settings, archive?.settings(has.settingsChecksum)];
-  if (has.codeChecksum === codeChecksum(image)) return [settings];
-  const old = archive?.code(has.codeChecksum);
-  return [[image.program, old?.program], [image.updater, old?.updater], settings];
+  const hasCode =
+    has.marks.program === markOf(image, 'program') && has.marks.updater === markOf(image, 'updater');
+  const files = hasCode ? (['settings'] as const) : IMAGE_FILES;
+  return files.map((file) => [image[file], archive?.recall(file, has.marks[file])]);
 }
 
 /** Without an archive, it copies nothing from the node's present files. */

@@ -100,7 +100,7 @@ export class Schedule {
   private isDue(job: Job): boolean {
     const nowMs = this.line.clock.now();
     const quietMs = nowMs - Math.max(job.askedAtMs, job.repliedAtMs);
-    const isRestarting = job.stage === 'installing' || job.isLeaving;
+    const isRestarting = job.isLeaving || (job.stage === 'installing' && job.transfer!.offered.hasCode);
     if (job.isQueued) return this.hasAirtime(job) && quietMs > RESTART_MS;
     if (job.asks === 0) return quietMs > (isRestarting ? RESTART_MS : this.quickAnswerMs(job));
     // It has been awake since it was asked, so the question or the answer was lost.

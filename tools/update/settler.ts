@@ -1,6 +1,6 @@
 // Answers nodes that are between two images for no update that is under way: each stays as it reached the gateway.
 import { ALONE, ARMED, LEADER, ON_TRIAL } from '../../firmware/update/boot-record.ts';
-import { CALL_OFF, KEEP } from '../../firmware/update/messages.ts';
+import { CALL_OFF, KEEP, LEAVING } from '../../firmware/update/messages.ts';
 import type { Line } from './line.ts';
 import { encodeOrder, QUERY, type Reply, REST, type State } from './messages.ts';
 
@@ -22,7 +22,11 @@ export class Settler {
   /** Takes every reply. */
   note(node: number, reply: Reply): void {
     if (node !== this.coordinator()) return;
-    this.isLeaderOnTrial = reply.type === 'state' && reply.part === LEADER && reply.phase >= ON_TRIAL;
+    if (reply.type === 'reason') return;
+    // One that has been called off no longer says that it leads.
+    this.isLeaderOnTrial =
+      reply.type === 'state' &&
+      (reply.phase === LEAVING || (reply.phase === ON_TRIAL && reply.part === LEADER));
     this.leaderKnownUntilMs = this.line.clock.now() + LEADER_KNOWN_MS;
   }
 

@@ -21,6 +21,8 @@ const BROADCAST_HOPS = 6;
 const SLOWER = 1.3;
 const FASTER = 0.9;
 const SLOWEST = 4;
+/** In gaps. The coordinator says nothing of a piece that it drops. */
+const LONGEST_LEAVING = 4;
 const BUSY_RETRY_MS = 25;
 const SHORTEST_ANSWER_MS = 2000;
 const MOST_SILENCES = 5;
@@ -47,6 +49,7 @@ export class Transfer {
   private isOpen = false;
   private isSendingWindow = false;
   private askedAtMs = 0;
+  private whenLeft: (() => void) | undefined;
   private timer: Timer = 0;
 
   constructor(
@@ -78,6 +81,11 @@ export class Transfer {
   stop(): void {
     this.line.clock.cancel(this.timer);
     this.isOpen = this.isSendingWindow = false;
+    this.whenLeft = undefined;
+  }
+
+  onPieceLeft(): void {
+    this.whenLeft?.();
   }
 
   onProgress(received: number): void {
@@ -137,6 +145,7 @@ export class Transfer {
 
   private offer(): void {
     this.isSendingWindow = false;
+    this.whenLeft = undefined;
     this.line.send(this.way.node, encodeOffer(this.offered));
     this.awaitAnswer();
   }
@@ -163,6 +172,17 @@ export class Transfer {
     this.sent += piece.length;
     this.isSendingWindow = !isLast;
     if (isLast) this.awaitAnswer();
-    else this.after(this.gapMs, () => this.sendPiece(leftInWindow - 1));
+    else this.awaitLeaving(() => this.sendPiece(leftInWindow - 1));
+  }
+
+  private awaitLeaving(next: () => void): void {
+    const { clock } = this.line;
+    const dueMs = clock.now() + this.gapMs;
+    const goOn = (): void => {
+      this.whenLeft = undefined;
+      next();
+    };
+    this.after(this.way.hops ? LONGEST_LEAVING * this.gapMs : this.gapMs, goOn);
+    this.whenLeft = () => this.after(Math.max(dueMs - clock.now(), this.gapMs - this.hopMs), goOn);
   }
 }

@@ -67,7 +67,7 @@ export class Updates extends EventEmitter<{ change: [UpdateStatus] }> {
   /** For a coordinator that has been started again with a new link. */
   attach(link: HostLink): void {
     this.line.link = link;
-    link.on('message', this.onMessage).on('updateReply', this.onReply);
+    link.on('message', this.onMessage).on('updateReply', this.onReply).on('pieceLeft', this.onPieceLeft);
   }
 
   /** Throws a UserError if this order cannot start now. Says whether it is a move, which concerns every node. */
@@ -153,7 +153,10 @@ export class Updates extends EventEmitter<{ change: [UpdateStatus] }> {
   stop(): void {
     this.line.clock.cancel(this.timer);
     this.line.stop();
-    this.line.link.off('message', this.onMessage).off('updateReply', this.onReply);
+    this.line.link
+      .off('message', this.onMessage)
+      .off('updateReply', this.onReply)
+      .off('pieceLeft', this.onPieceLeft);
     for (const job of this.jobs.values()) job.transfer?.stop();
     this.isRunning = false;
   }
@@ -220,8 +223,9 @@ export class Updates extends EventEmitter<{ change: [UpdateStatus] }> {
 
   private giveUp(problem: string | undefined): void {
     const open = [...this.jobs.values()].filter((job) => !job.isFinished);
-    const hops = (job: Job): number => hopsTo(this.home, job.node.id) || Infinity;
-    if (this.move) this.recalled = open.sort((a, b) => hops(b) - hops(a) || 0).map(({ node }) => node.id);
+    // The coordinator first, as its answer decides what the others are told.
+    const rank = ({ node }: Job): number => Number(node.id !== this.home.network.coordinator);
+    if (this.move) this.recalled = open.sort((a, b) => rank(a) - rank(b)).map(({ node }) => node.id);
     for (const job of open) job.fail('calledOff');
     this.problem = problem;
     this.move = undefined;
@@ -254,6 +258,10 @@ export class Updates extends EventEmitter<{ change: [UpdateStatus] }> {
       if (this.jobs.get(message.node)?.isFinished === false && this.home.isReleased(message.node))
         this.jobs.get(message.node)!.fail('released');
     }
+  };
+
+  private readonly onPieceLeft = (): void => {
+    for (const job of this.jobs.values()) job.transfer?.onPieceLeft();
   };
 
   private readonly onReply = (node: number, bytes: number[]): void => {

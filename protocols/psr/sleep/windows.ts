@@ -1,6 +1,6 @@
 import type { Context, Kept } from '../../context.ts';
 import type { Link } from '../../link/link.ts';
-import { HAS_CHILDREN, QUICK_BOOTS } from '../../memory.ts';
+import { CARRIED_WINDOW, HAS_CHILDREN, QUICK_BOOTS } from '../../memory.ts';
 import { SCHEDULE_STEP_MS } from '../packets.ts';
 
 export const LONGEST_PERIOD_MS = 600000;
@@ -9,6 +9,8 @@ const PERIODS_TO_FORGET = 6;
 const RESTART_PERIODS = 1.1;
 /** More in quick succession may mean a battery that cannot bear it. */
 const MOST_BOOTS_TO_LISTEN = 2;
+/** An update's restart, with its compaction, is over by then. */
+const RESTART_MS = 30000;
 /** In exchanges: how long a relay listens after its beacon. */
 export const WINDOW = 5;
 
@@ -24,16 +26,20 @@ export interface Windows {
 
 export function createWindows(context: Context, link: Link, sendBeacon: () => void): Windows {
   const clock = context.hal.clock;
-  const kept = context.keep((): Kept<'nextMs' | 'periodMs' | 'childrenUntilMs'> => ({
+  const kept = context.keep((): Kept<'nextMs' | 'periodMs' | 'childrenUntilMs' | 'promisedMs'> => ({
     nextMs,
     periodMs,
     childrenUntilMs,
+    promisedMs,
   }));
   let nextMs = kept ? kept.nextMs : 0;
   let periodMs = kept ? kept.periodMs : 0;
   let childrenUntilMs = kept ? kept.childrenUntilMs : 0;
   let alarm = 0;
   const saved = context.memory.values;
+  /** When the children come that it had before an update restarted it, at the latest. */
+  let promisedMs = kept ? kept.promisedMs : saved[CARRIED_WINDOW] > RESTART_MS ? saved[CARRIED_WINDOW] : 0;
+  saved[CARRIED_WINDOW] = 0;
 
   const hasChildren = (): boolean => clock.now() < childrenUntilMs;
 
@@ -48,7 +54,8 @@ export function createWindows(context: Context, link: Link, sendBeacon: () => vo
 
   function arm(): void {
     clock.cancel(alarm);
-    alarm = hasChildren() ? context.alarm(nextMs - clock.now(), open) : 0;
+    context.windowMs = hasChildren() ? nextMs : 0;
+    alarm = context.windowMs && context.alarm(nextMs - clock.now(), open);
   }
 
   function open(): void {
@@ -61,6 +68,11 @@ export function createWindows(context: Context, link: Link, sendBeacon: () => vo
     listen(WINDOW + 1);
   }
 
+  if (promisedMs)
+    context.alarm(promisedMs - RESTART_MS - clock.now(), () => {
+      context.awakeUntilMs = Math.max(context.awakeUntilMs, promisedMs + RESTART_MS / 2);
+      promisedMs = 0;
+    });
   arm();
   return {
     hasChildren,
@@ -69,7 +81,7 @@ export function createWindows(context: Context, link: Link, sendBeacon: () => vo
       // Children have been promised the next window.
       if (alarm && period === periodMs) return;
       // After a restart its children come at times that it has forgotten, so it listens through one period.
-      if (!periodMs && saved[HAS_CHILDREN] && saved[QUICK_BOOTS] <= MOST_BOOTS_TO_LISTEN) {
+      if (!periodMs && !promisedMs && saved[HAS_CHILDREN] && saved[QUICK_BOOTS] <= MOST_BOOTS_TO_LISTEN) {
         context.awakeUntilMs = period * RESTART_PERIODS;
         saved[HAS_CHILDREN] = 0;
       }

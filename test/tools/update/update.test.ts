@@ -42,6 +42,7 @@ async function expectCarriedOver(engine) {
   const images = imagesWith(simulation, 2, withComment);
   expect(stagesOf(runUpdate(simulation, { nodes: [2] }, HOUR, images))).toBe('updated');
   expect(isImage(storedImage(simulation, 2), images.get(2))).toBe(true);
+  runFor(simulation, 10 * SECOND);
   expect(simulation.board(2).outputLevel(lamp)).toBe(1);
   expect(simulation.house.node(2).values).toMatchObject({ lamp: { value: 1 }, meter: { value: 7 } });
   expect(simulation.house.node(2).lostRecords).toBe(0);
@@ -53,11 +54,21 @@ describeOnEspruino('on the real interpreter', () => {
 });
 
 describe('the old program returns, and says why,', () => {
-  const wrongFrequency = ({ settings }) => ({ settings: settings.replace(/("frequency\w*":\d{2})\d/, '$17') });
+  const wrongFrequency = ({ settings }) => ({
+    settings: settings.replace(/("frequency\w*":\d{2})\d/, '$17'),
+  });
 
   test.each([
-    ['throws at its start', ({ program }) => ({ program: `throw Error("no such pin");${program}` }), /threw: Error: no such pin$/],
-    ['throws later', ({ program }) => ({ program: `${program};setTimeout(()=>nothing(),500)` }), /threw: ReferenceError/],
+    [
+      'throws at its start',
+      ({ program }) => ({ program: `throw Error("no such pin");${program}` }),
+      /threw: Error: no such pin$/,
+    ],
+    [
+      'throws later',
+      ({ program }) => ({ program: `${program};setTimeout(()=>nothing(),500)` }),
+      /threw: ReferenceError/,
+    ],
     ['is not JavaScript', () => ({ program: '{(' }), /threw: SyntaxError/],
     ['hangs', ({ program }) => ({ program: `${program};setTimeout(()=>{for(;;)getTime()},500)` }), /hung/],
     ['does nothing', () => ({ program: '0' }), /hung/],
@@ -67,7 +78,9 @@ describe('the old program returns, and says why,', () => {
     const { nodes } = runUpdate(simulation, { nodes: [2] }, HOUR, imagesWith(simulation, 2, change));
     expect(nodes[0]).toMatchObject({ failure: 'rolledBack', text: expect.stringMatching(reason) });
     expect(isImage(storedImage(simulation, 2), simulation.workshop.images().get(2))).toBe(true);
-    expect(stagesOf(runUpdate(simulation, { nodes: [2] }, HOUR, imagesWith(simulation, 2, withComment)))).toBe('updated');
+    expect(
+      stagesOf(runUpdate(simulation, { nodes: [2] }, HOUR, imagesWith(simulation, 2, withComment))),
+    ).toBe('updated');
   });
 
   test("if the coordinator's new one hears nobody", async () => {
@@ -81,40 +94,50 @@ describe('the old program returns, and says why,', () => {
 /** The suite cuts at every change to a small file, and at some pieces of the large ones. */
 const EVERY = process.env.EVERY_WRITE ? 1 : 40;
 
-test('after a power cut at any write, a node runs the old program or the new, and the update goes on', async () => {
-  async function run(cutAt, share) {
-    const simulation = await startLine(NEAR, { nodes: [QUICKER] }, { settleMs: 20 * SECOND });
-    const board = simulation.board(2);
-    const [names, records] = [[], []];
-    const images = imagesWith(simulation, 2, withComment);
-    const old = storedImage(simulation, 2);
-    let afterCut;
-    simulation.on('transmission', (record) => records.push(record));
-    simulation.on('power', ({ change }) => change === 'off' && (afterCut = storedImage(simulation, 2)));
-    board.flash.onChange = (name, startMicros, micros) => {
-      if (names.push(name) - 1 !== cutAt) return;
-      const atMs = (startMicros + share * micros) / 1000;
-      simulation.apply({ kind: 'powerOff', node: 2, atMs });
-      simulation.apply({ kind: 'powerOn', node: 2, atMs: atMs + SECOND });
-    };
-    const status = runUpdate(simulation, { nodes: [2] }, HOUR, images);
-    const place = `write ${cutAt}, of ${names[cutAt]}, at ${share}`;
-    runFor(simulation, 5 * SECOND);
-    if (cutAt >= 0)
-      expect([old, images.get(2)].some((image) => isImage({ ...afterCut, isSettled: true }, image)), place).toBe(true);
-    expect(stagesOf(status), place).toBe('updated');
-    expect(isImage(storedImage(simulation, 2), images.get(2)), place).toBe(true);
-    expect(answersPing(simulation, 2, 2 * MINUTE), place).toBe(true);
-    expect(checkNonces({ records }, {})).toEqual([]);
-    return names;
-  }
+test(
+  'after a power cut at any write, a node runs the old program or the new, and the update goes on',
+  async () => {
+    async function run(cutAt, share) {
+      const simulation = await startLine(NEAR, { nodes: [QUICKER] }, { settleMs: 20 * SECOND });
+      const board = simulation.board(2);
+      const [names, records] = [[], []];
+      const images = imagesWith(simulation, 2, withComment);
+      const old = storedImage(simulation, 2);
+      let afterCut;
+      simulation.on('transmission', (record) => records.push(record));
+      simulation.on('power', ({ change }) => change === 'off' && (afterCut = storedImage(simulation, 2)));
+      board.flash.onChange = (name, startMicros, micros) => {
+        if (names.push(name) - 1 !== cutAt) return;
+        const atMs = (startMicros + share * micros) / 1000;
+        simulation.apply({ kind: 'powerOff', node: 2, atMs });
+        simulation.apply({ kind: 'powerOn', node: 2, atMs: atMs + SECOND });
+      };
+      const status = runUpdate(simulation, { nodes: [2] }, HOUR, images);
+      const place = `write ${cutAt}, of ${names[cutAt]}, at ${share}`;
+      board.flash.onChange = undefined;
+      runFor(simulation, 5 * SECOND);
+      if (cutAt >= 0)
+        expect(
+          [old, images.get(2)].some((image) => isImage({ ...afterCut, isSettled: true }, image)),
+          place,
+        ).toBe(true);
+      expect(stagesOf(status), place).toBe('updated');
+      expect(isImage(storedImage(simulation, 2), images.get(2)), place).toBe(true);
+      expect(answersPing(simulation, 2, 2 * MINUTE), place).toBe(true);
+      expect(checkNonces({ records }, {})).toEqual([]);
+      return names;
+    }
 
-  const names = await run(-1, 0);
-  expect(names).toEqual(expect.arrayContaining(['hm.inbox', 'hm.code1', 'hm.settings1', 'hm.image0', '.boot0']));
-  for (const [index, name] of names.entries())
-    if (index % EVERY === 0 || names[index - 1] !== name || names[index + 1] !== name)
-      for (const share of EVERY === 1 ? [0.1, 0.4, 0.8] : [index % 2 ? 0.4 : 0.8]) await run(index, share);
-}, HOUR);
+    const names = await run(-1, 0);
+    expect(names).toEqual(
+      expect.arrayContaining(['hm.inbox', 'hm.code1', 'hm.settings1', 'hm.image0', '.boot0']),
+    );
+    for (const [index, name] of names.entries())
+      if (index % EVERY === 0 || names[index - 1] !== name || names[index + 1] !== name)
+        for (const share of EVERY === 1 ? [0.1, 0.4, 0.8] : [index % 2 ? 0.4 : 0.8]) await run(index, share);
+  },
+  HOUR,
+);
 
 test('sleepers are updated, also behind a sleeping relay, and lose no reading', async () => {
   const simulation = await startLine({ nodes: [SLEEPER, SLEEPER] }, {}, { settleMs: 20 * MINUTE });
@@ -141,7 +164,10 @@ test('a node that is off is named, is not asked without end, and is updated when
   let asks = 0;
   const send = simulation.host.sendUpdate.bind(simulation.host);
   simulation.host.sendUpdate = (...values) => (asks++, send(...values));
-  expect(runUpdate(simulation, { nodes: [2] }, HOUR)).toMatchObject({ isHeldUp: true, nodes: [{ isOverdue: true }] });
+  expect(runUpdate(simulation, { nodes: [2] }, HOUR)).toMatchObject({
+    isHeldUp: true,
+    nodes: [{ isOverdue: true }],
+  });
   expect(asks).toBeLessThan(25);
   simulation.apply({ kind: 'powerOn', node: 2 });
   expect(stagesOf(awaitUpdate(simulation, 7 * MINUTE))).toBe('updated');
