@@ -77,22 +77,23 @@ export interface Workshop {
   finish(refusal?: number): void;
 }
 
-export function install(shop: Workshop): void {
+/** Gives what installs the package in the inbox. */
+export function createInstaller(shop: Workshop): () => void {
   const board = shop.board;
   const values = shop.record.values;
-  const running = values[RUNNING];
-  const size = shop.inbox.size;
-  const tag = board.copy(INBOX_FILE, 0, TAG_BYTES);
+  const readTag = (): string => board.copy(INBOX_FILE, 0, TAG_BYTES);
+  let running: Image;
   let header: Header;
   let bodyAt = 0;
   const presentSettings = (): string => board.copy(SETTINGS_FILE + suffixOf(running[SETTINGS_SLOT]));
 
   function verify(at: number, digest: Uint8Array | number[]): void {
+    const size = shop.inbox.size;
     if (at < size) {
       const block = board.read(INBOX_FILE, at, Math.min(DIGEST_BLOCK_BYTES, size - at))!;
       digest = new Uint8Array(board.sha256([digest, block]));
       shop.later(() => verify(at + DIGEST_BLOCK_BYTES, digest));
-    } else if (shop.seal.prove(FOR_TAG, digest, TAG_BYTES) === tag) begin();
+    } else if (shop.seal.prove(FOR_TAG, digest, TAG_BYTES) === readTag()) begin();
     else shop.finish(NOT_AUTHENTIC);
   }
 
@@ -141,6 +142,7 @@ export function install(shop: Workshop): void {
     header = JSON.parse(shop.seal.bodyAt(HEADER_LENGTH_BYTES, headerLength));
     if (header[HEADER_VERSION] !== PACKAGE_VERSION) return shop.finish(NOT_STORED);
     bodyAt = HEADER_LENGTH_BYTES + headerLength;
+    running = values[RUNNING];
     if (!values[GENERATION]) running[OUTPUTS_OFF_CODE] = board.copy(OUTPUTS_FILE);
     // The spare's files are about to be written over.
     values[SPARE] = values[CAUSE] = values[MUST_COMPACT] = 0;
@@ -194,7 +196,7 @@ export function install(shop: Workshop): void {
   function arm(image: Image): void {
     values[SPARE] = image;
     values[PHASE] = ARMED;
-    values[TURN] = new Int32Array(board.bytesOf(tag).buffer)[0];
+    values[TURN] = new Int32Array(board.bytesOf(readTag()).buffer)[0];
     values[TARGET] = header[HEADER_TARGET];
     values[PART] = header[HEADER_PART];
     values[PATIENCE_MS] = header[HEADER_PATIENCE] * 1000;
@@ -206,5 +208,5 @@ export function install(shop: Workshop): void {
     shop.finish();
   }
 
-  verify(TAG_BYTES, wordBytes(size));
+  return () => verify(TAG_BYTES, wordBytes(shop.inbox.size));
 }

@@ -30,7 +30,7 @@ import {
   UPDATER_FILE,
 } from './files.ts';
 import { createInbox } from './inbox.ts';
-import { install } from './installer.ts';
+import { createInstaller } from './installer.ts';
 import {
   BEGIN_TRIAL,
   delayMsOf,
@@ -144,13 +144,15 @@ export function runUpdater(board: UpdateBoard, services: Services): void {
     services[SAVE_STATE]();
   }
 
+  const install = createInstaller({ board, record, seal, inbox, later, saveState, finish });
+
   function receive(message: Uint8Array): void {
     const isOffer = message[0] === OFFER;
     if (isOffer && !inbox.open(message)) return say([REFUSAL, NO_ROOM]);
     if (!inbox.id) return message[0] === LAST_PIECE ? answerQuery() : undefined;
     if (!isOffer) inbox.add(message);
     isInstalling = inbox.received >= inbox.size;
-    if (isInstalling) later(() => install({ board, record, seal, inbox, later, saveState, finish }));
+    if (isInstalling) later(() => install());
     if (isInstalling || message[0] !== PIECE) sayProgress();
   }
 

@@ -42,14 +42,16 @@ export async function buildProgram(
 /** The name of the one argument of a function that `buildFunction` makes. */
 export const ARGUMENT = '$given';
 
-/** A function of one argument, which leaves no global behind. */
+/** A function of one argument, which leaves no global behind. It is built to save memory. */
 export async function buildFunction(entrySource: string): Promise<Program> {
   const extra = { globals: new Set([ARGUMENT]), methods: new Set<string>(), modules: new Set<string>() };
   const linked = await link(entrySource);
   const tree = parseScript(linked.code);
   gate(linked, tree, extra);
-  const script = repair(await minify(linked, tree, linked.foreignNames));
-  gate(script, parseScript(script.code), extra);
+  let script = repair(await minify(linked, tree, linked.foreignNames));
+  const minified = parseScript(script.code);
+  gate(script, minified, extra);
+  script = repair(await shortenNames(script, gatherFunctions(minified)));
   return { code: `(${ARGUMENT}=>{${script.code}})`, sources: linked.sources };
 }
 

@@ -11,7 +11,7 @@ import type { Network, NetworkNode } from '../network/model.ts';
 import { platformOf } from '../network/pins.ts';
 
 /** The program with full queues, and without the parts below. */
-const BASE_BLOCKS = { coordinator: 1970, awake: 2180, sleepsInRam: 2255, rebootsToSleep: 2370 };
+const BASE_BLOCKS = { coordinator: 2050, awake: 2195, sleepsInRam: 2270, rebootsToSleep: 2385 };
 /** What the build saves on a node that would not fit otherwise: see tools/build/gather.ts. */
 const GATHERED_BLOCKS = { coordinator: 280, other: 360 };
 const NEIGHBOUR_BLOCKS = 2.5;
@@ -33,6 +33,8 @@ const SCRIPT_BLOCKS = 300;
 const SCRIPT_VALUE_BLOCKS = 25;
 /** The part of an end node that a coordinator with devices runs too. */
 const EQUIPPED_BLOCKS = 230;
+/** At its peak, and only while an update is under way. */
+const UPDATER_BLOCKS = 480;
 /** For what the benchmark leaves out: the interpreter's own variables and its pin watches. */
 const RESERVE_BLOCKS = 50;
 
@@ -89,14 +91,20 @@ function plainPeakBlocks(network: Network, node: NetworkNode): number {
 const blocksOf = ({ profile }: NetworkNode): number =>
   profile.measured?.variableBlocks ?? platformOf(profile).variableBlocks;
 
-export const isShortOfMemory = (network: Network, node: NetworkNode): boolean =>
-  plainPeakBlocks(network, node) + RESERVE_BLOCKS > blocksOf(node);
+const gatheredBlocks = ({ role }: NetworkNode): number => GATHERED_BLOCKS[role === 'coordinator' ? role : 'other'];
 
-/** The most variable blocks that the node's firmware is expected to hold at once. */
-export function peakBlocks(network: Network, node: NetworkNode): number {
-  const saved = GATHERED_BLOCKS[node.role === 'coordinator' ? 'coordinator' : 'other'];
-  return plainPeakBlocks(network, node) - (isShortOfMemory(network, node) ? saved : 0);
-}
+const spareBlocks = (network: Network, node: NetworkNode): number =>
+  blocksOf(node) - plainPeakBlocks(network, node) - RESERVE_BLOCKS;
+
+export const hasMemoryToUpdate = (network: Network, node: NetworkNode): boolean =>
+  spareBlocks(network, node) + gatheredBlocks(node) >= UPDATER_BLOCKS;
+
+export const isShortOfMemory = (network: Network, node: NetworkNode): boolean =>
+  spareBlocks(network, node) < (hasMemoryToUpdate(network, node) ? UPDATER_BLOCKS : 0);
+
+/** The most variable blocks that the node's firmware is expected to hold at once, outside an update. */
+export const peakBlocks = (network: Network, node: NetworkNode): number =>
+  plainPeakBlocks(network, node) - (isShortOfMemory(network, node) ? gatheredBlocks(node) : 0);
 
 /** What a board must have for the node. */
 export const neededBlocks = (network: Network, node: NetworkNode): number =>

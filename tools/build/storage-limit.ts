@@ -28,7 +28,7 @@ const PROGRAMS_DURING_UPDATE = 5;
 export function updateLimits(node: NetworkNode, codeFiles: Record<string, string>): string[] {
   const name = `Node ${node.id} (${node.name})`;
   if (!(UPDATER_FILE in codeFiles))
-    return [`${name} has no room for the updater, so it takes no updates by radio.`];
+    return [`${name} has too little memory or Storage left for the updater, so it takes no updates by radio.`];
   return PROGRAMS_DURING_UPDATE * storageBytes(codeFiles) > storageLimitBytes(node)
     ? [`${name} has no room for two programs, so it takes only settings and keys by radio.`]
     : [];
