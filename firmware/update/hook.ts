@@ -2,11 +2,15 @@
 import { UPDATE_REBOOT } from '../../hal/reset-cause.ts';
 import { CODE_SUFFIX, EVALUATE, IS_UNSETTLED, type Launch } from '../../hal/update-board.ts';
 import type { Kept } from '../../protocols/context.ts';
+import { UPDATE_REST } from '../../protocols/delivery/messages.ts';
 import { REBOOT_CAUSE } from '../../protocols/memory.ts';
 import type { Node } from '../firmware.ts';
 import { UPDATER_FILE } from './files.ts';
-import { NO_UPDATER, REFUSAL } from './messages.ts';
+import { NO_MEMORY, NO_UPDATER, REFUSAL } from './messages.ts';
 import { ASKED_AT_MS, ON_MESSAGE, type Services } from './services.ts';
+
+/** The variable blocks that the updater takes at its peak. */
+export const UPDATER_BLOCKS = 480;
 
 /** Sets `node.onUpdate`, which loads the updater from Storage when it is needed. */
 export function hookUpdater(node: Node, launch: Launch | undefined): void {
@@ -51,6 +55,9 @@ export function hookUpdater(node: Node, launch: Launch | undefined): void {
   }
 
   if (launch && launch[IS_UNSETTLED]) load();
-  node.onUpdate = (message) =>
-    launch ? (node.updater || load())[ON_MESSAGE]!(message) : reply(new Uint8Array([REFUSAL, NO_UPDATER]));
+  node.onUpdate = (message) => {
+    if (node.updater || (launch && node.hal.system.freeMemory() >= UPDATER_BLOCKS))
+      (node.updater || load())[ON_MESSAGE]!(message);
+    else if (message[0] !== UPDATE_REST) reply(new Uint8Array([REFUSAL, launch ? NO_MEMORY : NO_UPDATER]));
+  };
 }

@@ -35,6 +35,7 @@ export const NO_ROOM = 2;
 export const NOT_AUTHENTIC = 3;
 /** Storage failed, or what was unpacked has a wrong checksum. */
 export const NOT_STORED = 4;
+export const NO_MEMORY = 5;
 
 /** As a phase in a state: it has taken an order, and is about to restart. */
 export const LEAVING = 3;

@@ -13,7 +13,10 @@ export class VirtualStorage {
   /** In the order of their addresses. An erased file has no name. */
   private entries: { name?: string; text: string }[] = [];
 
-  constructor(private readonly totalBytes = 224 * PAGE_BYTES) {}
+  constructor(private readonly totalBytes = 224 * PAGE_BYTES) {
+    // Espruino's need no `this`.
+    for (const name of ['read', 'write', 'erase', 'compact']) this[name] = this[name].bind(this);
+  }
 
   get files() {
     return new Map(this.entries.filter(({ name }) => name).map(({ name, text }) => [name!, text]));
@@ -34,6 +37,10 @@ export class VirtualStorage {
     } catch {
       return undefined;
     }
+  }
+
+  writeJSON(name: string, value: unknown) {
+    return this.write(name, JSON.stringify(value));
   }
 
   write(name: string, data: string, offset = 0, size = data.length) {

@@ -1,4 +1,4 @@
-import { hasMemoryToUpdate, isShortOfMemory } from './memory.ts';
+import { isShortOfMemory } from './memory.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
 import { platformOf } from '../network/pins.ts';
 import { UserError } from '../user-error.ts';
@@ -65,7 +65,6 @@ export async function buildCodeFiles(
     if (code === undefined) throw new Error(`Node ${node.id} is not in ${network.name}`);
     const files = startFiles(code, platformOf(node.profile));
     const whole = { ...files, ...updateFiles };
-    const fits = hasMemoryToUpdate(network, node) && fitsStorage(node, { ...whole, ...largestNodeFiles(network, node) });
-    return fits ? whole : files;
+    return fitsStorage(node, { ...whole, ...largestNodeFiles(network, node) }) ? whole : files;
   };
 }

@@ -2,6 +2,7 @@
 import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
 import { COORDINATORS_RECORDS } from '../../firmware/equipped-coordinator.ts';
 import type { NodeSettings } from '../../firmware/settings.ts';
+import { UPDATER_BLOCKS } from '../../firmware/update/hook.ts';
 import { RADIOS } from '../../hal/radios/index.ts';
 import { moduleBlocks } from './own/module-blocks.ts';
 import { hasFullOutputs, hasFullSampler, ownFilesOf } from './parts.ts';
@@ -33,8 +34,6 @@ const SCRIPT_BLOCKS = 300;
 const SCRIPT_VALUE_BLOCKS = 25;
 /** The part of an end node that a coordinator with devices runs too. */
 const EQUIPPED_BLOCKS = 230;
-/** At its peak, and only while an update is under way. */
-const UPDATER_BLOCKS = 480;
 /** For what the benchmark leaves out: the interpreter's own variables and its pin watches. */
 const RESERVE_BLOCKS = 50;
 
@@ -96,6 +95,7 @@ const gatheredBlocks = ({ role }: NetworkNode): number => GATHERED_BLOCKS[role =
 const spareBlocks = (network: Network, node: NetworkNode): number =>
   blocksOf(node) - plainPeakBlocks(network, node) - RESERVE_BLOCKS;
 
+/** By the assumed size of its board. The node itself goes by what it has free. */
 export const hasMemoryToUpdate = (network: Network, node: NetworkNode): boolean =>
   spareBlocks(network, node) + gatheredBlocks(node) >= UPDATER_BLOCKS;
 
@@ -105,6 +105,9 @@ export const isShortOfMemory = (network: Network, node: NetworkNode): boolean =>
 /** The most variable blocks that the node's firmware is expected to hold at once, outside an update. */
 export const peakBlocks = (network: Network, node: NetworkNode): number =>
   plainPeakBlocks(network, node) - (isShortOfMemory(network, node) ? gatheredBlocks(node) : 0);
+
+export const freeBlocksAtPeak = (network: Network, node: NetworkNode): number =>
+  blocksOf(node) - neededBlocks(network, node);
 
 /** What a board must have for the node. */
 export const neededBlocks = (network: Network, node: NetworkNode): number =>

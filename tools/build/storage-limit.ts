@@ -1,4 +1,3 @@
-import { UPDATER_FILE } from '../../firmware/update/files.ts';
 import type { NetworkNode } from '../network/model.ts';
 import { platformOf } from '../network/pins.ts';
 import { UserError } from '../user-error.ts';
@@ -19,17 +18,4 @@ export function checkStorageBudget(node: NetworkNode, files: Record<string, stri
     `Node ${node.id} (${node.name}) needs ${storageBytes(files)} bytes of Storage, and its board has room for ${storageLimitBytes(node)}. ` +
       'Move some of its sensors to another node.',
   );
-}
-
-/** The one that was flashed stays, beside the running one, the one before that, the new one and its package. */
-const PROGRAMS_DURING_UPDATE = 5;
-
-/** A sentence if the board's Storage is too small for some updates by radio. */
-export function updateLimits(node: NetworkNode, codeFiles: Record<string, string>): string[] {
-  const name = `Node ${node.id} (${node.name})`;
-  if (!(UPDATER_FILE in codeFiles))
-    return [`${name} has too little memory or Storage left for the updater, so it takes no updates by radio.`];
-  return PROGRAMS_DURING_UPDATE * storageBytes(codeFiles) > storageLimitBytes(node)
-    ? [`${name} has no room for two programs, so it takes only settings and keys by radio.`]
-    : [];
 }

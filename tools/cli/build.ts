@@ -5,8 +5,9 @@ import { nodeKeyFiles } from '../build/node-files.ts';
 import { imageOf } from '../build/node-image.ts';
 import { writeOutputFolder } from '../build/output-folder.ts';
 import { settingsFiles } from '../build/settings-files.ts';
-import { checkStorageBudget, storageLimitBytes, updateLimits } from '../build/storage-limit.ts';
+import { checkStorageBudget, storageLimitBytes } from '../build/storage-limit.ts';
 import { storageBytes } from '../build/storage-size.ts';
+import { updateLimits } from '../build/update-limits.ts';
 import { radioWarnings } from '../forecast/radio-warnings.ts';
 import { loadKeysToFlash } from '../network/key-file.ts';
 import { loadNetwork } from '../network/load.ts';
@@ -37,7 +38,7 @@ async function build(networkPath: string, options: { out: string }): Promise<voi
     checkStorageBudget(node, files);
     filesById.set(node.id, files);
     archive.remember(imageOf(files));
-    for (const limit of updateLimits(node, code)) console.error(limit);
+    for (const limit of updateLimits(network, node, code)) console.error(limit);
     const percent = Math.ceil((100 * storageBytes(files)) / storageLimitBytes(node));
     table.push([node.id, node.name, node.role, storageBytes(code), storageBytes(settings), `${percent} %`]);
   }

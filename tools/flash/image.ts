@@ -4,7 +4,8 @@ import { imageOf } from '../build/node-image.ts';
 import { outputsOffFiles } from '../build/outputs-off.ts';
 import { nodeSettings, settingsFiles } from '../build/settings-files.ts';
 import { CODE_FILE } from '../build/start-files.ts';
-import { checkStorageBudget, updateLimits } from '../build/storage-limit.ts';
+import { checkStorageBudget } from '../build/storage-limit.ts';
+import { updateLimits } from '../build/update-limits.ts';
 import { memoryCure, neededBlocks } from '../build/memory.ts';
 import type { NetworkKey } from '../network/key-file.ts';
 import { everyNetworkKey, type Keys } from '../network/keys.ts';
@@ -37,7 +38,7 @@ export async function boardImage(
     board: { title: node.profile.title, espruinoBoards: platformOf(node.profile).espruinoBoards },
     code,
     ownKeys: everyNetworkKey(keys).map((each) => [...each]),
-    limits: updateLimits(node, codeFiles),
+    limits: updateLimits(network, node, codeFiles),
     memory: { blocks: neededBlocks(network, node), cure: memoryCure(network, node) },
     settingsFiles: () => ({
       ...settingsNow(),

@@ -28,6 +28,7 @@ const REFUSALS: Record<number, Failure> = {
   [wire.NO_ROOM]: 'noRoom',
   [wire.NOT_AUTHENTIC]: 'wrongKey',
   [wire.NOT_STORED]: 'storage',
+  [wire.NO_MEMORY]: 'noMemory',
 };
 
 /** What a job leaves to whoever sees all of them. */

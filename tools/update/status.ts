@@ -35,6 +35,7 @@ export const FAILURES = {
   wrongKey:
     'its own key is not from this key file: copy the key file that it was flashed with, or flash it by cable',
   noRoom: 'its board has no room for two programs, so it takes only settings: flash it by cable',
+  noMemory: 'its program leaves too little memory for the updater: flash it by cable',
   tooLarge: 'its program is too large to send: flash it by cable',
   storage: 'it could not store the update: its flash may be full or worn',
   lowBattery: 'its battery, or that of a relay on its way, is low: change it, or add --force',

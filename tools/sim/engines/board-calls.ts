@@ -15,8 +15,6 @@ import { StorageError } from '../board/flash.ts';
 import type { RtcRegisters } from './rtc-registers.ts';
 import { ADC_STEPS, type GuestEvent } from './shim.ts';
 
-/** What `process.memory().free` reports. The true figure differs by engine, and so would the traces. */
-const MODELLED_FREE_BLOCKS = 1000;
 /** So many readings of the clock with no other call between them are a busy wait, and time moves on. */
 const READINGS_PER_BUSY_WAIT = 50;
 
@@ -69,6 +67,7 @@ export class BoardCalls {
     radio: { pins: RadioPins; chip: ChipModel; interruptLine: boolean },
     private readonly rtc: RtcRegisters,
     deliver: (event: GuestEvent) => void,
+    private readonly freeBlocks: number,
   ) {
     this.board = board;
     this.pins = radio.pins;
@@ -283,7 +282,7 @@ export class BoardCalls {
       return true;
     },
     wakeupCause: (): number => (this.board.wakeCause ? WAKEUP_CAUSES[this.board.wakeCause] : 0),
-    freeBlocks: (): number => MODELLED_FREE_BLOCKS,
+    freeBlocks: (): number => this.freeBlocks,
     /** An automatic watchdog bites only when a handler never returns, which stops the simulation anyway. */
     startWatchdog: (timeoutSeconds: number, automatic: boolean): void => {
       if (!automatic) this.board.startWatchdog(timeoutSeconds * 1e6);

@@ -10,6 +10,7 @@ import {
   type HostCall,
   type Interpreter,
   InterpreterFailure,
+  modelledFreeBlocks,
 } from './interpreted-machine.ts';
 import { extendSandbox } from './own-sandbox.ts';
 import { OWN_SHIM_SOURCE } from './own-shim.ts';
@@ -94,7 +95,7 @@ export async function createBundleEngine(
     createMachine(node, board) {
       const ownFiles = ownFilesOf(network, node);
       const start = ownFiles.length > 0 ? startOwnSandbox : startSandbox;
-      return createInterpretedMachine(node, board, start, ownFiles);
+      return createInterpretedMachine(node, board, start, ownFiles, modelledFreeBlocks(network, node));
     },
     close() {},
   };

@@ -8,7 +8,7 @@ import type { Engine } from '../machine.ts';
 import { EspruinoProcess } from './espruino-process.ts';
 import type { MemoryUsage } from './espruino-process.ts';
 import { Supervisor } from './espruino-supervisor.ts';
-import { createInterpretedMachine } from './interpreted-machine.ts';
+import { createInterpretedMachine, modelledFreeBlocks } from './interpreted-machine.ts';
 
 const HANDLER_TIMEOUT_MS = 20_000;
 const CURE =
@@ -78,6 +78,7 @@ export async function createEspruinoEngine(
           return interpreter;
         },
         ownFilesOf(network, node),
+        modelledFreeBlocks(network, node),
       ),
     memoryUsage(nodeId) {
       const interpreter = latest.get(nodeId);

@@ -1,9 +1,10 @@
 import type { VirtualBoard } from '../../../hal/mock/virtual-board.ts';
 import { RADIOS } from '../../../hal/radios/index.ts';
 import type { ChipModel } from '../../../hal/radios/model.ts';
+import { freeBlocksAtPeak, hasMemoryToUpdate } from '../../build/memory.ts';
 import { CODE_FILE, POWER_ON_FILE } from '../../build/start-files.ts';
 import { consolePacket } from '../../host-link/console-input.ts';
-import type { NetworkNode } from '../../network/model.ts';
+import type { Network, NetworkNode } from '../../network/model.ts';
 import { platformOf } from '../../network/pins.ts';
 import { UserError } from '../../user-error.ts';
 import { isOnTrial } from '../board/stored-image.ts';
@@ -15,6 +16,12 @@ import type { GuestEvent } from './shim.ts';
 
 /** No handler of a real node comes near this. A loop in a user's own file gives up well before it, and says where. */
 const MAX_CALLS_PER_HANDLER = { own: 2_000_000, builtIn: 100_000 };
+
+const AMPLE_BLOCKS = 1000;
+
+/** What `process.memory().free` reports. The true figure differs by engine, and so would the traces. */
+export const modelledFreeBlocks = (network: Network, node: NetworkNode): number =>
+  hasMemoryToUpdate(network, node) ? AMPLE_BLOCKS : freeBlocksAtPeak(network, node);
 
 export type HostCall = (name: string, values: unknown[]) => unknown;
 
@@ -37,6 +44,7 @@ export function createInterpretedMachine(
   board: VirtualBoard,
   startInterpreter: (code: string, hostCall: HostCall) => Interpreter,
   ownFiles: string[] = [],
+  freeBlocks: number = AMPLE_BLOCKS,
 ): Machine {
   const mostCalls = MAX_CALLS_PER_HANDLER[ownFiles.length > 0 ? 'own' : 'builtIn'];
   let chip: ChipModel | undefined;
@@ -123,7 +131,7 @@ export function createInterpretedMachine(
       chip ??= withFaults(powerChip(), board);
       chip.attach();
       rtc ??= new RtcRegisters(node.profile.platform === 'linux' ? 'esp32' : node.profile.platform);
-      calls = new BoardCalls(board, { pins: node.wiring.radioPins, chip, interruptLine }, rtc, deliver);
+      calls = new BoardCalls(board, { pins: node.wiring.radioPins, chip, interruptLine }, rtc, deliver, freeBlocks);
       const code = bootCode(calls);
       // A board without code boots to an idle console.
       if (code !== undefined) runHandler(() => (interpreter = startInterpreter(code, hostCall)).boot());
