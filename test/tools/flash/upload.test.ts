@@ -1,4 +1,5 @@
 import { expect, test, vi } from 'vitest';
+import { toCheckedText } from '../../../protocols/checked-text.ts';
 import { checksum } from '../../../tools/checksum.ts';
 import { crc32 } from '../../../tools/flash/crc32.ts';
 import { Repl } from '../../../tools/flash/repl.ts';
@@ -197,4 +198,25 @@ test('a sleeping board is reset, or the user is asked to; a silent one gets inst
   await expect(wake(new Repl(board), expected, noLines, () => {})).rejects.toThrow(
     /esptool --chip esp32 write_flash/,
   );
+});
+
+test('a board that was updated by radio is judged by the settings that it runs, and loses its slots', async () => {
+  const board = await usedBoard();
+  const files = {
+    'hm.code1': 'global.ran="by radio"',
+    'hm.settings2': JSON.stringify({ id: 2, key: Array(16).fill(2) }),
+    'hm.image1': toCheckedText(checksum, [1, 1, [1, 2, '']]),
+    'hm.inbox': 'half a package',
+  };
+  for (const [name, text] of Object.entries(files)) board.storage.write(name, text);
+  const [, newest] = remembered(board);
+  const guarded = (key) => ({ ...tinyImage('new', { key }), guardedKeyPath: 'home.key' });
+  await expect(put(board, guarded(1))).rejects.toThrow('another network key');
+
+  // As after `revoke`, which this board has missed.
+  await put(board, { ...guarded(3), ownKeys: [3, 2].map((byte) => Array(16).fill(byte)) });
+  expect(Object.keys(files).filter((name) => board.storage.read(name))).toEqual([]);
+  expect(remembered(board)[0].slice(0, newest.length)).toEqual(newest);
+  board.powerCycle();
+  expect(await running(board)).toBe('new/new');
 });

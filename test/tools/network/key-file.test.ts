@@ -1,7 +1,8 @@
-import { readFileSync, statSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { loadOrCreateKey } from '../../../tools/network/key-file.ts';
+import { loadKeysToFlash, loadOrCreateKey, revokeInKeyFile } from '../../../tools/network/key-file.ts';
+import { nodeKey } from '../../../tools/network/keys.ts';
 import { loadNetwork } from '../../../tools/network/load.ts';
 import { refusal, scratchFolder } from './helpers.ts';
 
@@ -34,4 +35,34 @@ test.each([
 test('a key file given as the network file is not printed', () => {
   const { key, path } = loadOrCreateKey(join(scratchFolder(), 'a.yaml'));
   expect(refusal(() => loadNetwork(path))).not.toContain(Buffer.from(key).toString('hex').slice(0, 8));
+});
+
+test('a released file gets an update secret once, and keeps its key, its comments and its mode', () => {
+  const folder = scratchFolder();
+  const path = join(folder, 'a.yaml');
+  const released = readFileSync('test/fixtures/e72bedf/home.yaml.key', 'utf8');
+  writeFileSync(`${path}.key`, `# mine\r\n${released}`, { mode: 0o600 });
+  const before = loadOrCreateKey(path);
+  expect(before.secret).toBeUndefined();
+  const said = [];
+  const after = loadKeysToFlash(path, (text) => said.push(text));
+  expect(after).toEqual({ ...before, secret: expect.objectContaining({ length: 32 }) });
+  expect(loadKeysToFlash(path, (text) => said.push(text))).toEqual(after);
+  expect(said).toEqual([expect.stringContaining('The network key is unchanged')]);
+  expect(readFileSync(after.path, 'utf8')).toMatch(/^# mine\n# The secret key/);
+  if (process.platform !== 'win32') expect(statSync(after.path).mode & 0o777).toBe(0o600);
+  expect(readdirSync(folder)).toEqual(['a.yaml.key']);
+});
+
+test("revoking changes the network key and that node's own, and no other", () => {
+  const path = join(scratchFolder(), 'a.yaml');
+  const first = loadOrCreateKey(path);
+  const second = revokeInKeyFile(path, 5);
+  const third = revokeInKeyFile(path, 5);
+  const distinct = (keys) => new Set(keys.map(String)).size;
+  expect(third.revocations).toEqual([second, first].map(({ key }) => ({ node: 5, formerKey: key })));
+  expect(distinct([first, second, third].map(({ key }) => key))).toBe(3);
+  expect(distinct([first, second, third].map((keys) => nodeKey(keys, 5)))).toBe(3);
+  expect(distinct([first, second, third].map((keys) => nodeKey(keys, 6)))).toBe(1);
+  expect(third.isGuarded).toBe(true);
 });

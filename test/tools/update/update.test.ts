@@ -1,5 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { awaitUpdate, changedPrograms, runUpdate } from '../../../bench/update-scenes.ts';
+import { createBundleEngine, startSandbox } from '../../../tools/sim/engines/bundle.ts';
+import { createInterpretedMachine } from '../../../tools/sim/engines/interpreted-machine.ts';
 import { checkNonces } from '../../campaign/checks.ts';
 import { describeOnEspruino } from '../../support/espruino.ts';
 import { HOUR, MINUTE, SECOND } from '../../support/mesh.ts';
@@ -180,4 +182,15 @@ test('at a duty cycle of 1 % a program goes in instalments, and commands still g
   expect(answersPing(simulation, 2, 3 * SECOND)).toBe(true);
   expect(stagesOf(awaitUpdate(simulation, 4 * HOUR))).toBe('updated');
   expect(simulation.board(1).maxDutyCycle).toBeLessThan(0.009);
+});
+
+const withFreeBlocks = (blocks) => async (network) => ({
+  ...(await createBundleEngine(network)),
+  createMachine: (node, board) => createInterpretedMachine(node, board, startSandbox, [], blocks),
+});
+
+test('a node with too little memory refuses, and runs on', async () => {
+  const simulation = await startLine(NEAR, { nodes: [QUICKER] }, { engine: withFreeBlocks(400) });
+  expect(runUpdate(simulation, { nodes: [2] }, HOUR).nodes[0].failure).toBe('noMemory');
+  expect(answersPing(simulation, 2, MINUTE)).toBe(true);
 });
