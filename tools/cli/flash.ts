@@ -10,22 +10,15 @@ import { wake } from '../flash/wake.ts';
 import { loadKeysToFlash } from '../network/key-file.ts';
 import { loadNetwork } from '../network/load.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
-import { nodeFinder } from '../network/file/nodes.ts';
 import { radioWarnings } from '../forecast/radio-warnings.ts';
 import { UserError } from '../user-error.ts';
 import { announceConnection, PORT_OPTION } from './board-port.ts';
+import { findNode } from './find-node.ts';
 import { flashFromBrowser } from './flash-bluetooth.ts';
 
 interface Options {
   port?: string;
   rekey?: boolean;
-}
-
-function findNode(network: Network, reference: string, networkPath: string): NetworkNode {
-  const id = nodeFinder(network.nodes)(reference, [], (_, message) => {
-    throw new UserError(`${networkPath}: ${message}`);
-  });
-  return network.nodes.find((node) => node.id === id)!;
 }
 
 async function uploadWithBar(repl: Repl, image: Image): Promise<void> {

@@ -16,6 +16,8 @@ const COMMANDS: Record<string, () => Promise<Register>> = {
   sim: async () => (await import('./sim.ts')).registerSim,
   compare: async () => (await import('./compare.ts')).registerCompare,
   up: async () => (await import('./up.ts')).registerUp,
+  update: async () => (await import('./update.ts')).registerUpdate,
+  revoke: async () => (await import('./revoke.ts')).registerRevoke,
   export: async () => (await import('./export.ts')).registerExport,
   backup: async () => (await import('./backup.ts')).registerBackup,
 };

@@ -2,6 +2,8 @@
 import { EventEmitter } from 'node:events';
 import { COMMANDS, type NodeCommand } from '../../firmware/commands/manifest.ts';
 import type { ButtonEvent, Gateway, KeyedEntity } from '../gateway/gateway.ts';
+import { followUpdates, type UpdateNews } from '../gateway/updates/news.ts';
+import type { UpdateService } from '../gateway/updates/service.ts';
 import type { CommandResult } from '../host-link/commands.ts';
 import { outcomeOf } from '../host-link/describe.ts';
 import type { HostMessage, Value } from '../host-link/host-messages.ts';
@@ -16,12 +18,14 @@ export class ActivityLog extends EventEmitter<{ happening: [Happening]; redated:
   private readonly unlisted = new Set<number>();
   private readonly unpowered = new Set<number>();
   private warnings: string[] = [];
+  private unfollowUpdates: (() => void) | undefined;
 
   /** `happenings` is changed in place. The newest is first. */
   constructor(
     private readonly gateway: Gateway,
     readonly happenings: Happening[],
     private readonly simulation?: Simulation,
+    private readonly updates?: UpdateService,
   ) {
     super();
   }
@@ -34,10 +38,12 @@ export class ActivityLog extends EventEmitter<{ happening: [Happening]; redated:
     for (const { id } of this.gateway.unlistedNodes()) this.unlisted.add(id);
     this.warnings = warningsOf(this.gateway.status());
     this.listen('on');
+    this.unfollowUpdates = this.updates && followUpdates(this.updates, this.onUpdateNews);
   }
 
   stop(): void {
     this.listen('off');
+    this.unfollowUpdates?.();
   }
 
   private listen(method: 'on' | 'off'): void {
@@ -103,6 +109,12 @@ export class ActivityLog extends EventEmitter<{ happening: [Happening]; redated:
       (channel) => this.gateway.entities(node).find((each) => each.channel === channel)?.name ?? 'an output',
     );
     this.note(node, `${what}: ${outcomeOf(result)}`);
+  };
+
+  /** The stages in between would crowd out all else. */
+  private readonly onUpdateNews = ({ about, text, isBad }: UpdateNews): void => {
+    if (!about || about.stage === 'updated' || (isBad && about.failure !== 'calledOff'))
+      this.note(about?.node, text);
   };
 
   private readonly onStatus = (): void => {

@@ -3,11 +3,14 @@ import { forecast, type NodeForecast } from '../forecast/forecast.ts';
 import type { Gateway, KeyedEntity, NodeView } from '../gateway/gateway.ts';
 import { SUPPLY_KEY } from '../gateway/keys.ts';
 import type { UnlistedView } from '../gateway/node-state.ts';
+import { firmwareOf } from '../gateway/updates/firmware.ts';
+import type { UpdateService } from '../gateway/updates/service.ts';
 import { formatLife } from '../network/figures.ts';
 import type { Simulation } from '../sim/simulation.ts';
 import { isFlashedByBluetooth } from './flasher.ts';
 import type { NodeActions } from './node-actions.ts';
 import type { OutputCommands } from './output-commands.ts';
+import { firmwareState, rolloutOf } from './update-view.ts';
 import { NO_COORDINATOR, warningsOf } from './warnings.ts';
 import {
   type EntityState,
@@ -55,6 +58,7 @@ export class MeshView {
     private readonly outputs: OutputCommands,
     private readonly actions: NodeActions,
     private readonly simulation?: Simulation,
+    private readonly updates?: UpdateService,
   ) {
     this.forecasts = new Map(forecast(gateway.network).map((each) => [each.node.id, each]));
   }
@@ -84,6 +88,7 @@ export class MeshView {
       warnings: warningsOf(status),
       nodes: this.gateway.nodes().map((view) => this.nodeState(view)),
       unlisted: this.gateway.unlistedNodes().map(unlistedState),
+      rollout: this.updates && rolloutOf(this.updates.report()),
     };
   }
 
@@ -105,6 +110,7 @@ export class MeshView {
       reportEveryMs: view.reportEveryMs,
       available,
       needsFlashing: view.needsFlashing ?? undefined,
+      firmware: this.updates && firmwareState(firmwareOf(this.gateway, this.updates, id)),
       needsMains: view.needsMains ?? undefined,
       failedBindings: view.failedBindings,
       lastSeenMs: view.lastSeenMs ?? undefined,

@@ -1,4 +1,5 @@
 import type { Gateway } from '../gateway/gateway.ts';
+import type { UpdateService } from '../gateway/updates/service.ts';
 import type { Network } from '../network/model.ts';
 import type { Simulation } from '../sim/simulation.ts';
 import type { Reach } from '../web/app.ts';
@@ -12,10 +13,13 @@ import { monitoringRoutes } from './monitoring.ts';
 import { NodeActions } from './node-actions.ts';
 import { OutputCommands } from './output-commands.ts';
 import { actionRoutes, gatewayRoutes, virtualRoutes } from './routes.ts';
+import { updateRoutes } from './update-routes.ts';
 import type { Happening } from './wire.ts';
 
 export interface DashboardOptions extends Reach {
   gateway: Gateway;
+  /** Adds the routes and the controls for updates by radio. */
+  updates?: UpdateService;
   network: Network;
   /** The key lies beside it. */
   networkPath: string;
@@ -38,12 +42,12 @@ export interface Dashboard {
 
 /** Serves the page, its routes, `/health` and `/metrics`. Throws a UserError if it may not or cannot listen. */
 export async function startDashboard(options: DashboardOptions): Promise<Dashboard> {
-  const { gateway, network, networkPath, simulation, host, port, token } = options;
+  const { gateway, updates, network, networkPath, simulation, host, port, token } = options;
   const { allowedHosts, framedBy, authProxy, happenings = [] } = options;
   const outputs = new OutputCommands(gateway);
   const actions = new NodeActions(gateway, () => simulation?.nowMs ?? performance.now());
-  const activity = new ActivityLog(gateway, happenings, simulation);
-  const view = new MeshView(gateway, outputs, actions, simulation);
+  const activity = new ActivityLog(gateway, happenings, simulation, updates);
+  const view = new MeshView(gateway, outputs, actions, simulation, updates);
   const feed = new LiveFeed(view, activity);
   const listeners = [outputs, activity, feed];
   const flasher = new Flasher(network, networkPath, token !== undefined);
@@ -61,6 +65,7 @@ export async function startDashboard(options: DashboardOptions): Promise<Dashboa
       'POST /api/flash': (body) => flasher.offer(body),
       ...gatewayRoutes(gateway, view, activity),
       ...actionRoutes(actions),
+      ...(updates && updateRoutes(updates)),
       ...(simulation && virtualRoutes(gateway, simulation)),
       ...monitoringRoutes(gateway),
     },

@@ -62,6 +62,34 @@ export interface EntityState {
   output?: OutputState;
 }
 
+export interface FirmwareState {
+  /** Why it cannot be updated by radio. */
+  obstacle?: string;
+  /** While it is being updated, and after a failure. `text` follows the node's name. */
+  progress?: { stage: string; percent: number; text: string };
+}
+
+/** Updates by radio, of the network as a whole. */
+export interface Rollout {
+  isPreparing: boolean;
+  /** Why the last request was refused. */
+  refusal?: string;
+  /** Nodes can only be updated all together. */
+  isMoveDue: boolean;
+  /** The one that runs, or else the last. */
+  run?: {
+    title: string;
+    isRunning: boolean;
+    percent: number;
+    /** The time left, or how it ended. */
+    text: string;
+    /** Nodes that cannot follow hold back a change of channel or protocol, which `force` would make without them. */
+    mayBeForced: boolean;
+    /** Those that are at work, silent or failed. */
+    nodes: { name: string; text: string; isBad: boolean }[];
+  };
+}
+
 export interface NodeState {
   id: number;
   name: string;
@@ -71,6 +99,7 @@ export interface NodeState {
   available: boolean;
   /** Why, if it does. */
   needsFlashing?: string;
+  firmware?: FirmwareState;
   needsMains?: string;
   failedBindings: number;
   lastSeenMs?: number;
@@ -109,6 +138,7 @@ export interface Update {
   nodes: NodeState[];
   /** A stream leaves it out while it stays the same. */
   unlisted?: UnlistedState[];
+  rollout?: Rollout;
 }
 
 /** A line for the list of activity. */
@@ -149,6 +179,8 @@ export interface Requests {
   reboot: { node: number };
   interval: { node: number; seconds: number };
   flash: { node: number };
+  update: { nodes?: number[]; force?: boolean };
+  'update/cancel': Record<string, never>;
   power: { node: number; on: boolean };
   move: { node: number; position: Point };
   input: { node: number; key: string; value: number };

@@ -27,6 +27,7 @@ const TICK_MS = 1000;
 /** An output's report may come this long after the answer to its command. */
 const REPORT_WITHIN_MS = 10_000;
 const ERA_SETTING = 'era';
+export const ORDER_SETTING = 'updateOrder';
 
 export interface GatewayOptions {
   network: Network;
@@ -215,6 +216,7 @@ export class Gateway extends House {
     if (boards === 'virtual') {
       // The boards are new, and an earlier run may have got ahead of the calendar.
       store.exec('DELETE FROM ledger; DELETE FROM commands; DELETE FROM nodes');
+      store.settings.delete(ORDER_SETTING);
       this.dateOffsetMs = Math.max(Date.now(), ...lastSeen) - this.linkNowMs();
       this.states.clear();
     } else {

@@ -103,6 +103,15 @@ export class House extends EventEmitter<GatewayEvents> {
     return this.view(id, this.stateOf(id));
   }
 
+  lists(id: number): boolean {
+    return this.listed.has(id);
+  }
+
+  /** The id of the program that the node last named, and of the one that the file builds. */
+  programsOf(id: number): { running?: number; listed: number } {
+    return { running: this.identityOf(id).said?.program, listed: this.find(id).program };
+  }
+
   isReleased(id: number): boolean {
     return !!this.identityOf(id).isReleased;
   }

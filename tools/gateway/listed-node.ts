@@ -16,7 +16,7 @@ export class ListedNode {
   readonly travelMs: number;
   private readonly layout: Layout;
   private readonly layoutId: number;
-  private program: number | undefined;
+  private knownProgram: number | undefined;
 
   constructor(
     private readonly network: Network,
@@ -27,6 +27,10 @@ export class ListedNode {
     this.travelMs = uplinkSecondsFor(network, node.id) * 1000;
     this.layout = layoutOf(node);
     this.layoutId = layoutId(this.layout);
+  }
+
+  get program(): number {
+    return (this.knownProgram ??= nodeSettings(this.network, this.node, new Uint8Array()).program);
   }
 
   /** The file's entities that a board with this layout has, each at the channel where the board has it. */
@@ -49,7 +53,6 @@ export class ListedNode {
       return 'its devices differ from the network file';
     if (isReleased) return 'it runs release 0.1.0';
     if (!said) return null;
-    this.program ??= nodeSettings(this.network, this.node, new Uint8Array()).program;
     return said.program === this.program
       ? null
       : 'its firmware or settings differ from what the network file builds';

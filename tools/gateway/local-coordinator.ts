@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { statSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { startNode } from '../../firmware/node.ts';
-import type { Storage } from '../../hal/hal.ts';
+import type { Clock, Storage } from '../../hal/hal.ts';
 import { createLinuxHal, type LinuxBoard, type LinuxHal } from '../../hal/linux/hal.ts';
 import { HatError, type HatSystem, openHat } from '../../hal/linux/hat.ts';
 import { openFileStorage } from '../../hal/linux/storage.ts';
@@ -32,12 +32,9 @@ const coordinatorOf = (network: Network): NetworkNode =>
 export const hasLocalCoordinator = (network: Network): boolean =>
   coordinatorOf(network).profile.platform === 'linux';
 
-/** Whether a coordinator that was started for one network does for the other. */
-export function isSameCoordinator(one: Network, other: Network): boolean {
-  const programOf = (network: Network): number =>
-    nodeSettings(network, coordinatorOf(network), new Uint8Array()).program;
-  return programOf(one) === programOf(other);
-}
+/** A coordinator that was started for one network does for another that has the same. */
+export const coordinatorProgram = (network: Network): number =>
+  nodeSettings(network, coordinatorOf(network), new Uint8Array()).program;
 
 /**
  * Two processes on one folder would use the same frame counters. A name in Linux's abstract socket namespace
@@ -67,14 +64,14 @@ function writeCounterFloor(storage: Storage, network: Network, key: Uint8Array):
 }
 
 /**
- * Runs the coordinator's firmware in this process, on a Raspberry Pi's LoRa hat. `rows` are for `HostLink.start`.
- * The key is not written to `dataDir`.
+ * Runs the coordinator's firmware in this process, on a Raspberry Pi's LoRa hat. `rows` and `clock` are for
+ * the host link. The key is not written to `dataDir`.
  */
 export async function startLocalCoordinator(
   network: Network,
   key: Uint8Array,
   dataDir: string,
-  { rows, system }: { rows?: Iterable<StoredRow>; system?: HatSystem } = {},
+  { rows, system, clock }: { rows?: Iterable<StoredRow>; system?: HatSystem; clock?: Clock } = {},
 ): Promise<LocalCoordinator> {
   const node = coordinatorOf(network);
   const settings = nodeSettings(network, node, key);
@@ -92,7 +89,7 @@ export async function startLocalCoordinator(
   // Lines cross on timers, as over a wire: neither end is called back from within its own call.
   const host = new HostLink(
     (line) => timers.run(0, () => hal?.receiveLine(line)),
-    createMockClock(() => steadyNowMs() * 1000, timers.run),
+    clock ?? createMockClock(() => steadyNowMs() * 1000, timers.run),
   );
   const board: LinuxBoard = {
     bus: hat.bus,

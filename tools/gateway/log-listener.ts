@@ -2,6 +2,8 @@ import { describeMessage, describeResult, nameOf } from '../host-link/describe.t
 import { describeStep } from './calendar.ts';
 import type { Gateway, GatewayStatus } from './gateway.ts';
 import type { Log } from './log.ts';
+import { followUpdates } from './updates/news.ts';
+import type { UpdateService } from './updates/service.ts';
 
 export function logGateway(gateway: Gateway, log: Log): void {
   gateway.on('message', (message) => {
@@ -26,8 +28,10 @@ export function logGateway(gateway: Gateway, log: Log): void {
     const reasons = new Map<number, string | null>();
     gateway.on('node', (node) => {
       const reason = gateway.node(node)[type];
+      const mayUseRadio = type === 'needsFlashing' && !gateway.isReleased(node);
+      const cure = mayUseRadio ? ' Try "hearthmesh update", which needs no cable.' : '';
       if (reason && reason !== reasons.get(node))
-        log.warn(`${nameOf(node, gateway.network)} ${need}: ${reason}.`, { type, node, reason });
+        log.warn(`${nameOf(node, gateway.network)} ${need}: ${reason}.${cure}`, { type, node, reason });
       reasons.set(node, reason);
     });
   }
@@ -38,6 +42,13 @@ export function logGateway(gateway: Gateway, log: Log): void {
     log.warn(`Dates follow the system clock, ${describeStep(stepMs)}. ${past}`, { type: 'clock', stepMs });
   });
   logStatus(gateway, log);
+}
+
+export function logUpdates(updates: UpdateService, log: Log): void {
+  followUpdates(updates, ({ about, text, isBad }) => {
+    const fields = { type: 'update', node: about?.node, stage: about?.stage, failure: about?.failure };
+    log[isBad ? 'warn' : 'info'](about ? `${about.name} (${about.node}) ${text}.` : text, fields);
+  });
 }
 
 function logStatus(gateway: Gateway, log: Log): void {

@@ -2,7 +2,9 @@ import { randomBytes } from 'node:crypto';
 import { type Dashboard, startDashboard } from '../../dashboard/server.ts';
 import type { Happening } from '../../dashboard/wire.ts';
 import type { Gateway } from '../../gateway/gateway.ts';
+import type { UpdateService } from '../../gateway/updates/service.ts';
 import type { Simulation } from '../../sim/simulation.ts';
+import { leaveAddress } from './address-note.ts';
 import { DEFAULT_HTTP_PORT } from './dashboard-options.ts';
 import { defaultPort } from './ports.ts';
 import type { LoggedRun } from './run.ts';
@@ -13,6 +15,7 @@ const LOOPBACK = /^(127\.\d+\.\d+\.\d+|::1|localhost)$/;
 export async function serveDashboard(
   run: LoggedRun,
   gateway: Gateway,
+  updates: UpdateService,
   simulation?: Simulation,
 ): Promise<() => Promise<void>> {
   const { networkPath, options, log } = run;
@@ -23,6 +26,7 @@ export async function serveDashboard(
   const happenings: Happening[] = [];
   const lasting = {
     gateway,
+    updates,
     networkPath,
     simulation,
     host,
@@ -37,6 +41,7 @@ export async function serveDashboard(
 
   let dashboard = await start(options.httpPort ?? (await defaultPort(DEFAULT_HTTP_PORT, host, log)));
   run.atEnd(() => dashboard.stop());
+  run.atEnd(leaveAddress(gateway.store.folder, dashboard.url));
   log.info(`Dashboard: ${dashboard.url}`, { type: 'listening', url: dashboard.url });
   // A token that the user chose stays out of the log.
   if (token !== givenToken) log.warn(`Its token, until the next start: ${token}`);

@@ -1,16 +1,13 @@
 import { defaultDataDir } from '../../gateway/database/store.ts';
 import { Gateway } from '../../gateway/gateway.ts';
+import { Hat } from '../../gateway/hat/hat.ts';
 import { atLevel, createLog } from '../../gateway/log.ts';
 import { logGateway } from '../../gateway/log-listener.ts';
-import {
-  hasLocalCoordinator,
-  isSameCoordinator,
-  type LocalCoordinator,
-  startLocalCoordinator,
-} from '../../gateway/local-coordinator.ts';
+import { hasLocalCoordinator } from '../../gateway/local-coordinator.ts';
+import { keyFileRing } from '../../gateway/updates/key-ring.ts';
 import { SerialCoordinator } from '../../host-link/serial-coordinator.ts';
 import { loadOrCreateKey } from '../../network/key-file.ts';
-import type { Network } from '../../network/model.ts';
+import type { Keys } from '../../network/keys.ts';
 import { UserError } from '../../user-error.ts';
 import { printWithTime, untilAborted } from '../board-port.ts';
 import type { LoggedRun, Run } from './run.ts';
@@ -19,15 +16,17 @@ import { obeyTyping } from './typing.ts';
 
 const SILENCE_MS = 15_000;
 
-function startOnHat(
-  { network, networkPath, options, log }: LoggedRun,
-  gateway: Gateway,
-): Promise<LocalCoordinator> {
+async function startOnHat(run: LoggedRun, gateway: Gateway): Promise<Hat> {
+  const { network, networkPath, options, log, fail } = run;
   if (options.port !== undefined)
     throw new UserError('A coordinator on a Raspberry Pi has no serial port. Leave out --port.');
-  const { key, path, created } = loadOrCreateKey(networkPath);
+  const { path, created, ...first } = loadOrCreateKey(networkPath);
   if (created) log.warn(`Made a new network key in ${path}. If your boards have one already, copy it there.`);
-  return startLocalCoordinator(network, key, gateway.store.folder, { rows: gateway.ledgerRows(network) });
+  const keyRing = keyFileRing(networkPath);
+  let keys: Keys = first;
+  const hat = new Hat(gateway, { keys: () => (keys = keyRing.keys() ?? keys), log, fail });
+  await hat.run(network);
+  return hat;
 }
 
 async function startOnPort({ options, log }: LoggedRun, gateway: Gateway): Promise<SerialCoordinator> {
@@ -39,6 +38,7 @@ async function startOnPort({ options, log }: LoggedRun, gateway: Gateway): Promi
     gateway.setConnected('coordinator', false);
   });
   await coordinator.start(gateway.ledgerRows());
+  gateway.attach(coordinator.host);
   return coordinator;
 }
 
@@ -47,27 +47,18 @@ export async function upReal(plainRun: Run): Promise<void> {
   const run = { ...plainRun, log: atLevel(await createLog(options.log, printWithTime), options.logLevel) };
   const dataDir = options.dataDir ?? defaultDataDir(networkPath);
   const gateway = new Gateway({ network, dataDir, keepMs: options.keep });
-  let coordinator: SerialCoordinator | LocalCoordinator | undefined = undefined;
+  let coordinator: SerialCoordinator | Hat | undefined = undefined;
   // After the gateway, which leaves open commands in its database for the next start.
   run.atEnd(() => coordinator?.stop());
   gateway.start();
   run.atEnd(() => gateway.stop());
   logGateway(gateway, run.log);
   coordinator = await (hasLocalCoordinator(network) ? startOnHat : startOnPort)(run, gateway);
-  gateway.attach(coordinator.host);
-  const restartHat = async (changed: Network): Promise<void> => {
-    const restart = async (chosen: Network): Promise<void> => {
-      await coordinator?.stop();
-      coordinator = await startOnHat({ ...run, network: chosen }, gateway);
-      gateway.attach(coordinator.host);
-    };
-    if (isSameCoordinator(gateway.network, changed)) return;
-    await restart(changed).catch(async (error: unknown) => {
-      await restart(gateway.network);
-      throw error;
-    });
-  };
-  await startServices(run, gateway, { onReload: hasLocalCoordinator(network) ? restartHat : undefined });
+  await startServices(run, gateway, {
+    link: coordinator.host,
+    keyRing: keyFileRing(networkPath),
+    hat: coordinator instanceof Hat ? coordinator : undefined,
+  });
   obeyTyping(run, gateway, () => {
     throw new UserError('That works only on virtual boards.');
   });

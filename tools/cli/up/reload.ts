@@ -3,6 +3,7 @@ import { statSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { classWarnings } from '../../forecast/class-warnings.ts';
 import { hasLocalCoordinator } from '../../gateway/local-coordinator.ts';
+import { programsMark } from '../../gateway/updates/file-marks.ts';
 import { mention } from '../../network/figures.ts';
 import { siteOf } from '../../network/layout.ts';
 import { loadNetwork } from '../../network/load.ts';
@@ -43,27 +44,45 @@ function renameHints(old: Network, network: Network): string[] {
   });
 }
 
-/** Calls `apply` at SIGHUP and when the file has changed. If that or the file gives a UserError, the run goes on as it was. */
-export function reloadOnChange(run: LoggedRun, apply: (network: Network) => Promise<void>): void {
+/**
+ * Calls `apply` at SIGHUP and when the file has changed. If that or the file gives a UserError, the run goes on as it
+ * was. Returns what catches up now with the file and the code that it names, and rejects with such an error.
+ */
+export function reloadOnChange(
+  run: LoggedRun,
+  apply: (network: Network) => Promise<void>,
+): () => Promise<void> {
   const { networkPath, log } = run;
   let current = run.network;
+  let programs = programsMark(current);
   let [loadedStamp, lastStamp] = [stampOf(networkPath), ''];
-  let reloading = Promise.resolve();
+  let reloading: Promise<unknown> = Promise.resolve();
+
+  /** Says whether it had to. */
+  async function reload(isNeeded: (network: Network) => boolean): Promise<boolean> {
+    loadedStamp = stampOf(networkPath);
+    const network = loadNetwork(networkPath);
+    if (run.signal.aborted || (isDeepStrictEqual(network, current) && !isNeeded(network))) return false;
+    refuseDeepChange(current, network);
+    await apply(network);
+    log.info(`Reloaded ${networkPath}.`, { type: 'reload' });
+    for (const text of [...renameHints(current, network), ...classWarnings(network)])
+      log.warn(text, { type: 'reload' });
+    [current, programs] = [network, programsMark(network)];
+    return true;
+  }
+
+  function inTurn(work: () => Promise<unknown>): Promise<unknown> {
+    const done = reloading.then(work);
+    reloading = done.catch(() => {});
+    return done;
+  }
 
   /** `isAsked` also takes in what the file only names, such as a driver. */
-  async function reload(isAsked: boolean): Promise<void> {
+  async function reloadAndTell(isAsked: boolean): Promise<void> {
     if (run.signal.aborted) return;
-    loadedStamp = stampOf(networkPath);
     try {
-      const network = loadNetwork(networkPath);
-      if (!isAsked && isDeepStrictEqual(network, current))
-        return log.info(`${networkPath} is as it was.`, { type: 'reload' });
-      refuseDeepChange(current, network);
-      await apply(network);
-      log.info(`Reloaded ${networkPath}.`, { type: 'reload' });
-      for (const text of [...renameHints(current, network), ...classWarnings(network)])
-        log.warn(text, { type: 'reload' });
-      current = network;
+      if (!(await reload(() => isAsked))) log.info(`${networkPath} is as it was.`, { type: 'reload' });
     } catch (error) {
       if (!(error instanceof UserError)) return run.fail(error);
       for (const line of error.message.split('\n')) log.warn(line, { type: 'reload' });
@@ -71,7 +90,7 @@ export function reloadOnChange(run: LoggedRun, apply: (network: Network) => Prom
     }
   }
 
-  const request = (isAsked: boolean): void => void (reloading = reloading.then(() => reload(isAsked)));
+  const request = (isAsked: boolean): void => void inTurn(() => reloadAndTell(isAsked));
   const onHangUp = (): void => request(true);
   const timer = setInterval(() => {
     const stamp = stampOf(networkPath);
@@ -86,4 +105,5 @@ export function reloadOnChange(run: LoggedRun, apply: (network: Network) => Prom
     process.off('SIGHUP', onHangUp);
     return reloading;
   });
+  return async () => void (await inTurn(() => reload((network) => programsMark(network) !== programs)));
 }

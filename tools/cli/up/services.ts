@@ -1,12 +1,14 @@
-// What runs beside the gateway, whatever its coordinator: the broker, the bridge and the dashboard.
+// What runs beside the gateway, whatever its coordinator: updates, the broker, the bridge and the dashboard.
 import { readFileSync } from 'node:fs';
 import { createSecureContext } from 'node:tls';
 import type { Gateway } from '../../gateway/gateway.ts';
+import { logUpdates } from '../../gateway/log-listener.ts';
 import { startBridge } from '../../gateway/mqtt/bridge.ts';
 import { type BrokerSettings, parseBrokerUrl } from '../../gateway/mqtt/connection.ts';
-import type { Network } from '../../network/model.ts';
+import { UpdateService, type UpdateServiceOptions } from '../../gateway/updates/service.ts';
 import type { Simulation } from '../../sim/simulation.ts';
 import { UserError } from '../../user-error.ts';
+import { buildImages } from './build-images.ts';
 import { serveDashboard } from './dashboard.ts';
 import { DEFAULT_MQTT_PORT } from './options.ts';
 import { defaultPort } from './ports.ts';
@@ -41,26 +43,42 @@ async function findBroker(run: LoggedRun): Promise<BrokerSettings> {
 }
 
 /** What the boards' owner has to do with them. */
-export interface Boards {
+export interface Boards extends Pick<UpdateServiceOptions, 'link' | 'keyRing' | 'hat'> {
   simulation?: Simulation;
-  /** Called before the gateway takes a changed network file. A UserError refuses it. */
-  onReload?: (network: Network) => Promise<void>;
 }
 
 export async function startServices(
   run: LoggedRun,
   gateway: Gateway,
-  { simulation, onReload }: Boards,
-): Promise<void> {
-  const bridge = startBridge(gateway, await findBroker(run), run.log, {
-    discoveryPrefix: run.options.discoveryPrefix,
-    onConflict: (error) => run.fail(error),
+  { simulation, ...boards }: Boards,
+): Promise<UpdateService> {
+  const { networkPath, log } = run;
+  const updates = new UpdateService(gateway, {
+    ...boards,
+    reload: async () => (await reloader)(),
+    build: (network, key, signal) =>
+      buildImages(network, { networkPath, key, isVirtual: simulation !== undefined }, signal),
   });
-  run.atEnd(() => bridge.stop());
-  const restartDashboard = await serveDashboard(run, gateway, simulation);
-  reloadOnChange(run, async (network) => {
-    await onReload?.(network);
-    gateway.reload(network);
-    await restartDashboard();
-  });
+  logUpdates(updates, log);
+
+  async function serve(): Promise<() => Promise<void>> {
+    const bridge = startBridge(gateway, await findBroker(run), log, {
+      discoveryPrefix: run.options.discoveryPrefix,
+      onConflict: (error) => run.fail(error),
+      updates,
+    });
+    run.atEnd(() => bridge.stop());
+    const restartDashboard = await serveDashboard(run, gateway, updates, simulation);
+    return reloadOnChange(run, async (network) => {
+      // A hat that cannot start refuses the file.
+      await boards.hat?.run(network);
+      gateway.reload(network);
+      await restartDashboard();
+    });
+  }
+
+  // A request can come through the broker before the rest has started.
+  const reloader = serve();
+  await reloader.finally(() => run.atEnd(() => updates.stop()));
+  return updates;
 }

@@ -13,6 +13,7 @@ import { boardsFrom } from '../run-options.ts';
 import type { Run } from './run.ts';
 import { startServices } from './services.ts';
 import { obeyTyping } from './typing.ts';
+import { scheduleUpdateEvents, withoutUpdateEvents, workshopRing } from './virtual-updates.ts';
 
 /** Run through at once: a new board ignores commands given in its first 15 s, and the mesh has yet to form. */
 const FORMING_MS = 30_000;
@@ -42,7 +43,8 @@ export async function upVirtual(run: Run): Promise<void> {
   const log = atLevel(await createLog(options.log, printNews), options.logLevel);
   log.info(`Building the firmware for ${network.name}...`);
   const boards = boardsFrom(options.boards, network, run.networkPath);
-  const simulation = await Simulation.create(network, { engine: 'bundle', boards });
+  const simulation = await Simulation.create(withoutUpdateEvents(network), { engine: 'bundle', boards });
+  simulation.updates.stop();
   run.atEnd(() => simulation.close());
   const gateway = new Gateway({
     network,
@@ -53,7 +55,12 @@ export async function upVirtual(run: Run): Promise<void> {
   });
   gateway.start();
   run.atEnd(() => gateway.stop());
-  await startServices({ ...run, log }, gateway, { simulation });
+  const updates = await startServices({ ...run, log }, gateway, {
+    simulation,
+    link: simulation.host,
+    keyRing: workshopRing(simulation.workshop),
+  });
+  scheduleUpdateEvents(network, simulation.host, updates);
   log.info(`${network.nodes.length} virtual boards, at ${speed} times real speed.`);
   logGateway(gateway, log);
   // The network file's own events go past the gateway.

@@ -13,6 +13,10 @@ export interface Concern {
 export const hasLowBattery = ({ batteryPercent = 100 }: NodeState): boolean =>
   batteryPercent <= LOW_BATTERY_PERCENT;
 
+/** It differs from the network file, and the radio can put that right. */
+export const takesUpdate = ({ needsFlashing, firmware }: NodeState): boolean =>
+  !!needsFlashing && !!firmware && !firmware.obstacle;
+
 const hasFailedCommand = ({ entities, actions }: NodeState): boolean =>
   entities.some(({ output }) => output?.status === 'failed' && !output.isPast) ||
   actions.some(({ status }) => status === 'failed');
@@ -29,7 +33,9 @@ export const CONCERNS: Concern[] = [
   { title: 'command failed', applies: hasFailedCommand },
   { title: 'sensor failed', applies: ({ entities }) => entities.some(hasFailed) },
   { title: 'low battery', applies: hasLowBattery },
-  { title: 'needs flashing', applies: ({ needsFlashing }) => !!needsFlashing },
+  { title: 'update failed', applies: ({ firmware }) => firmware?.progress?.stage === 'failed' },
+  { title: 'needs flashing', applies: (node) => !!node.needsFlashing && !takesUpdate(node) },
+  { title: 'needs an update', applies: (node) => takesUpdate(node) && !node.firmware!.progress },
   { title: 'needs mains', applies: ({ needsMains }) => !!needsMains },
   { title: 'failed bindings', applies: ({ failedBindings }) => failedBindings > 0 },
   {

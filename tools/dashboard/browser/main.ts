@@ -7,6 +7,7 @@ import { nodeTable } from './node-table.ts';
 import { sidePanel } from './side-panel.ts';
 import { changed, onChange, select, state, TABS } from './store.ts';
 import { connect, disconnect } from './stream.ts';
+import { updatePanel } from './update-panel.ts';
 import { clockText } from './wording.ts';
 
 let focusedDetails: number | undefined;
@@ -53,7 +54,7 @@ function content(): TemplateResult | typeof nothing {
   if (state.connection === 'needsToken') return tokenForm();
   if (state.nodes.size === 0) return nothing;
   return html`<main data-tab=${state.tab}>
-    <div class="side">${attentionPanel()}${sidePanel()}</div>
+    <div class="side">${attentionPanel()}${updatePanel()}${sidePanel()}</div>
     ${tabs()}${mapView()}${nodeTable()}
   </main>`;
 }

@@ -7,6 +7,7 @@ import { glyph, icon } from './glyphs.ts';
 import { nodeControls } from './node-controls.ts';
 import { arrives, childrenOf, isUp, relaysOnBattery, routeOf } from './routes.ts';
 import { allNodes, nameOf, select, state } from './store.ts';
+import { firmwareDetails } from './update-controls.ts';
 import { agoText, linkQuality, momentText, ROLE_NAMES, statusOf } from './wording.ts';
 
 const MOST_NAMES = 8;
@@ -67,8 +68,8 @@ function details(node: NodeState): TemplateResult {
       <span class=${isUp(node) ? 'confirmed' : 'failed'}>${statusOf(node)}</span>
     </p>
     ${node.needsMains ? html`<p class="failed">Needs mains: ${node.needsMains}.</p>` : nothing}
-    ${node.needsFlashing ? html`<p class="failed">Needs flashing: ${node.needsFlashing}.</p>` : nothing}
-    ${nodeControls(node)} ${entityRows(node)} ${facts(routeFacts(node))} ${historyView(node)}
+    ${firmwareDetails(node)} ${nodeControls(node)} ${entityRows(node)} ${facts(routeFacts(node))}
+    ${historyView(node)}
     <h3>Health</h3>
     ${node.health.length > 0 ? facts([['Reported', agoText(node.healthAtMs, state.nowMs)], ...node.health]) : html`<p class="muted">No health report yet.</p>`}
   </aside>`;

@@ -1,5 +1,5 @@
 // Everything that the page shows.
-import type { FlashOffer, Happening, NodeState, Setup, UnlistedState } from '../wire.ts';
+import type { FlashOffer, Happening, NodeState, Rollout, Setup, UnlistedState } from '../wire.ts';
 
 /** A narrow screen shows one at a time. */
 export const TABS = ['Nodes', 'Map', 'Activity'] as const;
@@ -13,6 +13,7 @@ export const state = {
   nowMs: 0,
   nodes: new Map<number, NodeState>(),
   unlisted: [] as UnlistedState[],
+  rollout: undefined as Rollout | undefined,
   tab: 'Nodes' as (typeof TABS)[number],
   selected: undefined as number | undefined,
   /** Newest first. */

@@ -1,15 +1,16 @@
 // A node's row in the table.
 import { html, nothing, type TemplateResult } from 'lit-html';
 import type { NodeState, UnlistedState } from '../wire.ts';
-import { concernsOf, hasLowBattery } from './attention.ts';
+import { concernsOf, hasLowBattery, takesUpdate } from './attention.ts';
 import { entityRows } from './entity-rows.ts';
 import { glyph, icon } from './glyphs.ts';
 import { childrenOf, isUp, relaysOnBattery } from './routes.ts';
 import { nameOf, select, state } from './store.ts';
+import { updateButton } from './update-controls.ts';
 import { agoText, linkQuality, statusOf } from './wording.ts';
 
 /** These show in the node's status, or in a column of their own. */
-const SHOWN_ELSEWHERE = ['offline', 'not heard yet', 'needs flashing', 'low battery'];
+const SHOWN_ELSEWHERE = ['offline', 'not heard yet', 'needs flashing', 'needs an update', 'low battery'];
 
 interface Figure {
   /** Stands in for the column's heading on a narrow screen. */
@@ -43,6 +44,14 @@ function statusCell(node: NodeState): TemplateResult {
   return html`<td class="state ${words[0] === 'online' ? 'muted' : 'failed'}">${words.join(', ')}</td>`;
 }
 
+function firmwareCell(node: NodeState): TemplateResult {
+  const { needsFlashing: title, firmware: { progress } = {} } = node;
+  if (progress && progress.stage !== 'failed')
+    return figureCell(`updating, ${progress.percent} %`, { title: progress.text });
+  if (takesUpdate(node)) return html`<td class="figure" title=${title}>${updateButton(node, 'small')}</td>`;
+  return figureCell(title && 'needs flashing', { isBad: true, title });
+}
+
 function valuesOf(node: NodeState): TemplateResult | TemplateResult[] {
   if (node.role !== 'coordinator' || node.entities.length > 0) return entityRows(node);
   return html`<div class="row">
@@ -51,7 +60,7 @@ function valuesOf(node: NodeState): TemplateResult | TemplateResult[] {
 }
 
 export function nodeRow(node: NodeState): TemplateResult {
-  const { id, batteryPercent, needsFlashing } = node;
+  const { id, batteryPercent } = node;
   return html`<tr
     class="${isUp(node) ? '' : 'down'} ${id === state.selected ? 'selected' : ''}"
     data-row=${id}
@@ -66,7 +75,7 @@ export function nodeRow(node: NodeState): TemplateResult {
     ${figureCell(batteryPercent !== undefined && `${batteryPercent} %`, { label: 'battery', isBad: hasLowBattery(node) })}
     ${linkCell(node)}
     ${figureCell(node.role !== 'coordinator' && agoText(node.lastSeenMs, state.nowMs), { label: 'seen' })}
-    ${figureCell(needsFlashing && 'needs flashing', { isBad: true, title: needsFlashing })}
+    ${firmwareCell(node)}
   </tr>`;
 }
 

@@ -5,9 +5,11 @@ import { quote } from '../../network/text/problems.ts';
 import { UserError } from '../../user-error.ts';
 import type { Gateway } from '../gateway.ts';
 import type { Log } from '../log.ts';
+import type { RequestState } from '../updates/report.ts';
 import type { BrokerConnection } from './connection.ts';
 import { versioned } from './payloads.ts';
 import { networkTopic, nodeTopic } from './topics.ts';
+import type { UpdateEntities } from './update-entity.ts';
 
 const MOST_PAYLOAD_BYTES = 2048;
 
@@ -25,7 +27,7 @@ function parseSettings(payload: Buffer, key: string | undefined): [key: string, 
 function parseCommand(name: string | undefined, text: string): NodeCommand {
   if (name === 'reboot') return { type: 'reboot' };
   if (name === 'read') return { type: 'readNow' };
-  if (name !== 'interval') throw new UserError('The commands are reboot, read and interval.');
+  if (name !== 'interval') throw new UserError('The commands are reboot, read, interval and update.');
   const seconds = /^\s*\d+(\.\d+)?\s*$/.test(text) ? Number(text) : (readDuration(text) ?? NaN) / 1000;
   if (Number.isNaN(seconds))
     throw new UserError(`An interval is in seconds, or such as 5m, not ${quote(text)}.`);
@@ -33,7 +35,12 @@ function parseCommand(name: string | undefined, text: string): NodeCommand {
 }
 
 /** Obeys `<node>/set`, `<node>/set/<key>` and `<node>/command/<name>`, and answers at `<node>/result`. */
-export function listenForCommands(gateway: Gateway, connection: BrokerConnection, log: Log): void {
+export function listenForCommands(
+  gateway: Gateway,
+  connection: BrokerConnection,
+  log: Log,
+  updateEntities?: UpdateEntities,
+): void {
   function obey(topic: string, payload: Buffer): void {
     const [, base, verb, last] = /^(hearthmesh\/[^/]+\/[^/]*)\/(set|command)(?:\/(.*))?$/s.exec(topic) ?? [];
     // An empty payload is how a retained message is cleared.
@@ -58,13 +65,28 @@ export function listenForCommands(gateway: Gateway, connection: BrokerConnection
       );
     }
 
+    function reportInstall(outcome: Promise<RequestState>): void {
+      const asked = { command: last };
+      outcome.then(
+        (state) =>
+          answer(
+            state.status === 'refused'
+              ? { ...asked, status: 'failed', reason: 'refused', error: state.error }
+              : { ...asked, status: 'confirmed' },
+          ),
+        (error: unknown) => refuse(error, asked),
+      );
+    }
+
     try {
       const { network } = gateway;
       const node = network.nodes.find(({ id }) => nodeTopic(network, id) === base)?.id;
       if (node === undefined) throw new UserError('There is no such node.');
       if (payload.length > MOST_PAYLOAD_BYTES)
         throw new UserError(`A command has at most ${MOST_PAYLOAD_BYTES} bytes.`);
-      if (verb === 'command')
+      if (verb === 'command' && last === 'update' && updateEntities)
+        reportInstall(updateEntities.install(node, payload.toString()));
+      else if (verb === 'command')
         report({ command: last }, gateway.command(node, parseCommand(last, payload.toString())));
       else
         for (const [key, value] of parseSettings(payload, last))

@@ -4,7 +4,7 @@ import { presentationOf } from '../../network/home-assistant-classes.ts';
 import { type Network, type NetworkNode, takesReadings } from '../../network/model.ts';
 import { highestLevelOf } from '../../network/output-levels.ts';
 import { digestedSlug, type KeyedEntity, keyedEntities, SUPPLY_KEY } from '../keys.ts';
-import { bridgeTopic, nodeTopic } from './topics.ts';
+import { bridgeTopic, nodeTopic, updateTopic } from './topics.ts';
 
 type Config = Record<string, unknown>;
 type Component = [platform: string, key: string, config: Config];
@@ -140,8 +140,25 @@ function describeControls(topic: string, node: NetworkNode): Component[] {
   ];
 }
 
-/** By topic. Ids follow a node's id, so a node that is renamed keeps its entities. */
-export function discoveryMessages(network: Network, prefix: string): Map<string, Config> {
+function describeFirmware(network: Network, id: number, latestVersion: string): Component {
+  const config = {
+    name: 'Firmware',
+    device_class: 'firmware',
+    entity_category: 'config',
+    state_topic: updateTopic(network, id),
+    value_template: `{{ ${field('firmware')} | to_json }}`,
+    command_topic: `${nodeTopic(network, id)}/command/update`,
+    payload_install: latestVersion,
+  };
+  return ['update', 'firmware', config];
+}
+
+/** By topic. Ids follow a node's id, so a node that is renamed keeps its entities. `latestOf` adds `update` entities. */
+export function discoveryMessages(
+  network: Network,
+  prefix: string,
+  latestOf?: (id: number) => string,
+): Map<string, Config> {
   const deviceId = (id: number): string => `hearthmesh_${digestedSlug(network.name)}_${id}`;
   const messages = new Map<string, Config>();
   // The coordinator first, as the others name it.
@@ -168,6 +185,8 @@ export function discoveryMessages(network: Network, prefix: string): Map<string,
       ...describeDiagnostics(topic, node, hasBindings),
       ...describeControls(topic, node),
     ].filter(([, key]) => !entities.some(([, taken]) => taken === key));
+    // A unique id need only be so within its platform, which no device has.
+    if (latestOf) builtIn.push(describeFirmware(network, node.id, latestOf(node.id)));
     for (const [platform, key, config] of [...entities, ...builtIn]) {
       const id = deviceId(node.id);
       messages.set(`${prefix}/${platform}/${id}/${key}/config`, {

@@ -1,7 +1,8 @@
 import type { Gateway } from '../gateway.ts';
+import { latestVersion } from '../updates/firmware.ts';
 import type { BrokerConnection } from './connection.ts';
 import { discoveryMessages } from './discovery.ts';
-import { nodeTopic } from './topics.ts';
+import { nodeTopic, updateTopic } from './topics.ts';
 
 const RETAINED_SETTING = 'retainedTopics';
 
@@ -10,12 +11,14 @@ export function announceToHomeAssistant(
   gateway: Gateway,
   connection: BrokerConnection,
   prefix: string,
+  hasUpdates: boolean,
 ): void {
   const { store } = gateway;
   const birthTopic = `${prefix}/status`;
+  const latestOf = hasUpdates ? (id: number): string => latestVersion(gateway, id) : undefined;
 
   function announce(): void {
-    for (const [topic, config] of discoveryMessages(gateway.network, prefix))
+    for (const [topic, config] of discoveryMessages(gateway.network, prefix, latestOf))
       void connection.publish(topic, config, true);
   }
 
@@ -23,8 +26,9 @@ export function announceToHomeAssistant(
     const { network } = gateway;
     const nodeTopics = network.nodes.map(({ id }) => nodeTopic(network, id));
     return new Set([
-      ...discoveryMessages(network, prefix).keys(),
+      ...discoveryMessages(network, prefix, latestOf).keys(),
       ...nodeTopics.flatMap((topic) => [topic, `${topic}/availability`]),
+      ...(hasUpdates ? network.nodes.map(({ id }) => updateTopic(network, id)) : []),
     ]);
   }
 

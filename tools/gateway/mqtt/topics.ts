@@ -24,3 +24,5 @@ export function nodeTopic(network: Network, id: number): string {
   const name = network.nodes.find((node) => node.id === id)?.name ?? `${id}`;
   return `${networkTopic(network)}/${topicLevel(name)}`;
 }
+
+export const updateTopic = (network: Network, id: number): string => `${nodeTopic(network, id)}/update`;
