@@ -22,6 +22,8 @@ RUN ln -s /app/bin/hearthmesh.js /usr/local/bin/hearthmesh \
 USER node
 WORKDIR /data
 VOLUME /data
+# In the volume, as an update sends less if it knows what was sent before.
+ENV HEARTHMESH_CACHE=/data/.cache
 EXPOSE 8080
 ENTRYPOINT ["hearthmesh"]
 CMD ["up", "network.yaml", "--http-host", "0.0.0.0"]

@@ -67,6 +67,8 @@ export async function upInvocation(surroundings: Surroundings): Promise<Invocati
       ...(options.virtual ? ['--virtual'] : realBoards),
     ],
     environment: {
+      // The container's home is new at each start, and an update sends less if it knows what was sent before.
+      HEARTHMESH_CACHE: join(dataFolder, 'cache'),
       ...(username && { HEARTHMESH_MQTT_USERNAME: username }),
       ...(password && { HEARTHMESH_MQTT_PASSWORD: password }),
       ...(options.token && { HEARTHMESH_TOKEN: options.token }),

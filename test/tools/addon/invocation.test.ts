@@ -48,14 +48,18 @@ test("runs up behind ingress, with the Supervisor's broker", async () => {
     port: '/dev/ttyUSB1',
     dataDir: join(dataFolder, 'gateway'),
   });
-  expect(environment).toEqual({ HEARTHMESH_MQTT_USERNAME: 'addons', HEARTHMESH_MQTT_PASSWORD: 'secret' });
+  expect(environment).toEqual({
+    HEARTHMESH_CACHE: join(dataFolder, 'cache'),
+    HEARTHMESH_MQTT_USERNAME: 'addons',
+    HEARTHMESH_MQTT_PASSWORD: 'secret',
+  });
 });
 
 test("another broker does not get the Supervisor's password, nor virtual boards the real history", async () => {
   const { flags, environment } = await invoke({ mqtt_url: 'mqtt://nas', virtual: true, token: 'chosen' });
   expect(flags).toMatchObject({ mqtt: 'mqtt://nas', virtual: true });
   expect(flags.dataDir).toBeUndefined();
-  expect(environment).toEqual({ HEARTHMESH_TOKEN: 'chosen' });
+  expect(environment).toEqual({ HEARTHMESH_CACHE: expect.any(String), HEARTHMESH_TOKEN: 'chosen' });
 });
 
 test('says what is missing', async () => {

@@ -1,6 +1,6 @@
 import { cpSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterEach, beforeEach, expect, it, onTestFinished, vi } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { startNode } from '../../../firmware/node.ts';
 import { REPLY_DELAY_MS } from '../../../hal/linux/reply-delay.ts';
 import { createMockHal } from '../../../hal/mock/hal.ts';
@@ -12,26 +12,12 @@ import { nodeSettings, settingsFiles } from '../../../tools/build/settings-files
 import { checksum } from '../../../tools/checksum.ts';
 import { startLocalCoordinator } from '../../../tools/gateway/local-coordinator.ts';
 import { parseNetwork } from '../../../tools/network/load.ts';
-import { Air } from '../../../tools/sim/air/air.ts';
-import { Antenna } from '../../../tools/sim/air/antenna.ts';
-import { Board } from '../../../tools/sim/board/board.ts';
-import { Sx127xModel } from '../../../hal/radios/sx1276/model.ts';
-import { Scheduler } from '../../../tools/sim/scheduler.ts';
-import { createPi, temporaryFolder } from '../../hal/linux/stand-in.ts';
+import { temporaryFolder } from '../../hal/linux/stand-in.ts';
+import { createPiAir, STEP_MS, useFakeDate } from './pi-rig.ts';
 
 const KEY = new Uint8Array(16).fill(7);
-const STEP_MS = 4;
 
-beforeEach(() =>
-  vi.useFakeTimers({
-    now: Date.UTC(2027, 0, 1),
-    toFake: ['setTimeout', 'clearTimeout', 'Date', 'performance'],
-  }),
-);
-afterEach(() => {
-  vi.useRealTimers();
-  vi.restoreAllMocks();
-});
+useFakeDate();
 
 /** A Pi on Node's faked timers and a simulated node 2, in step on one air. */
 function createHome(spreadingFactor = 7) {
@@ -44,40 +30,13 @@ nodes:
 simulation:
   links: [{ between: [1, 2], delivery: 1 }]
 `);
-  const scheduler = new Scheduler();
-  const frames = [];
-  const air = new Air(scheduler, {
-    links: network.simulation.links,
-    seed: 1,
-    onTransmission: (sent) => frames.push(sent),
-  });
-  let pausedMicros = 0;
-  vi.spyOn(Atomics, 'wait').mockImplementation((array, index, value, ms) => void (pausedMicros += ms * 1000));
-  const chip = new Sx127xModel({
-    transceiver: new Antenna(air, 1),
-    nowMicros: () => scheduler.nowMicros + pausedMicros,
-    charge() {},
-    onInterruptLine: (high) => high && setTimeout(() => pi.watchers.forEach((watcher) => watcher(null, 1))),
-  });
-  chip.attach();
-  const pi = createPi(chip);
-
+  const { pi, chip, frames, addBoard, run } = createPiAir(network);
   const node = network.nodes[1];
   const settings = nodeSettings(network, node, KEY);
-  const ignore = () => {};
-  const board = new Board({
-    node,
-    air,
-    seed: 1,
-    referenceLoopMs: 8,
-    createMachine: (hardware) => ({
-      boot: () => startNode(createMockHal(hardware, settings), settings, firmwareFor(network, node)),
-      halt: ignore,
-    }),
-    onPower: ignore,
-    onSerial: ignore,
-    onSupplySampled: ignore,
-  });
+  const board = addBoard(node, (hardware) => ({
+    boot: () => startNode(createMockHal(hardware, settings), settings, firmwareFor(network, node)),
+    halt() {},
+  }));
   for (const file of Object.entries(settingsFiles(network, node, KEY, Date.now())))
     board.flash.write(...file);
   board.powerOn();
@@ -97,12 +56,7 @@ simulation:
       coordinator.host.on('message', (message) => messages.push(message));
       return coordinator;
     },
-    run(seconds) {
-      for (let ms = 0; ms < seconds * 1000; ms += STEP_MS) {
-        scheduler.runUntil(scheduler.nowMicros + STEP_MS * 1000);
-        vi.advanceTimersByTime(STEP_MS);
-      }
-    },
+    run,
   };
 }
 

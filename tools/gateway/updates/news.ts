@@ -40,7 +40,8 @@ export function followUpdates(updates: UpdateService, tell: (news: UpdateNews) =
     before = run;
   };
   const onRefusal = (message: string): void => tell({ text: `No update: ${message}`, isBad: true });
-  const onResumed = (): void => tell({ text: 'It goes on from before the restart.', isBad: false });
+  const onResumed = (): void =>
+    tell({ text: 'This is the update that was under way before the restart.', isBad: false });
   updates.on('change', onChange).on('refusal', onRefusal).on('resumed', onResumed);
   return () => void updates.off('change', onChange).off('refusal', onRefusal).off('resumed', onResumed);
 }

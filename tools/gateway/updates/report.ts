@@ -1,4 +1,5 @@
 // What the gateway says of updates to the command line, the dashboard and MQTT.
+import type { Network } from '../../network/model.ts';
 import { isFinished, type NodeProgress, type UpdateOrder, type UpdateStatus } from '../../update/status.ts';
 
 export const REPORT_VERSION = 1;
@@ -9,6 +10,8 @@ const UNPACKED_PERCENT = 95;
 
 export interface NodeReport extends NodeProgress {
   name: string;
+  /** It is known to need something. Others may only be asked. */
+  isDue: boolean;
   percent: number;
 }
 
@@ -46,13 +49,24 @@ function percentOf({ stage, sentBytes, totalBytes }: NodeProgress): number {
 
 /** A node that needs nothing, or can take nothing, is no progress. */
 export function meanPercent(nodes: NodeReport[]): number {
-  const counted = nodes.filter(({ stage }) => stage !== 'current' && stage !== 'failed');
-  if (counted.length === 0) return 100;
+  const counted = nodes.filter(({ isDue, stage }) => isDue && stage !== 'current' && stage !== 'failed');
+  if (counted.length === 0) return nodes.every(({ stage }) => isFinished(stage)) ? 100 : 0;
   return Math.floor(counted.reduce((sum, { percent }) => sum + percent, 0) / counted.length);
 }
 
-export function runReportOf(status: UpdateStatus, nameOf: (id: number) => string): RunReport {
-  const nodes = status.nodes.map((each) => ({ ...each, name: nameOf(each.node), percent: percentOf(each) }));
+/** `differs` says whether a node has named another program than the file builds. */
+export function runReportOf(
+  status: UpdateStatus,
+  network: Network,
+  differs: (id: number) => boolean,
+): RunReport {
+  const names = new Map(network.nodes.map(({ id, name }) => [id, name]));
+  const nodes = status.nodes.map((each) => ({
+    ...each,
+    name: names.get(each.node)!,
+    isDue: !!status.order.isMove || each.stage !== 'waiting' || each.totalBytes > 0 || differs(each.node),
+    percent: percentOf(each),
+  }));
   return { ...status, percent: meanPercent(nodes), nodes };
 }
 

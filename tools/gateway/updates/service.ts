@@ -274,8 +274,12 @@ export class UpdateService extends EventEmitter<ServiceEvents> {
   }
 
   private onStatus(status: UpdateStatus): void {
-    const { nodes } = this.runNetwork!;
-    this.run = runReportOf(status, (id) => nodes.find((node) => node.id === id)!.name);
+    const { gateway } = this;
+    this.run = runReportOf(
+      status,
+      this.runNetwork!,
+      (id) => gateway.lists(id) && !!gateway.node(id).needsFlashing,
+    );
     if (!status.isRunning) this.built = undefined;
     // Once a node has kept its new image, a hat that went back would lose it.
     if (!status.isRunning || status.nodes.some(({ stage }) => stage === 'updated'))
