@@ -6,6 +6,8 @@ import { Command } from 'commander';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { registerRevoke } from '../../../tools/cli/revoke.ts';
 import { registerUpdate } from '../../../tools/cli/update.ts';
+import { buildImages } from '../../../tools/cli/up/build-images.ts';
+import { loadNetwork } from '../../../tools/network/load.ts';
 import { startUp } from '../../support/up.ts';
 import { TOKEN } from '../dashboard/rig.ts';
 import { homeText, startUpdateRig } from '../gateway/update-rig.ts';
@@ -45,15 +47,17 @@ test('updates and revokes through a gateway with virtual boards, which it finds 
   writeFileSync(file, homeText());
   const ports = ['--http-port', '0', '--mqtt-port', '0'];
   const up = await startUp(
-    [file, '--virtual', '--speed', '100', '--data-dir', `${file}.data`, '--log', 'json', ...ports],
+    [file, '--virtual', '--speed', '60', '--data-dir', `${file}.data`, '--log', 'json', ...ports],
     {
       ready: 'real speed',
     },
   );
 
-  writeFileSync(join(dirname(file), 'logic.ts'), 'export default () => { let = };');
-  writeFileSync(file, homeText().replace('"name":"shed"', '"name":"shed","script":"logic.ts"'));
-  await expect(hearthmesh('update', file)).rejects.toThrow(/logic\.ts/);
+  writeFileSync(`${file}~`, homeText().replace('fixed', 'boss'));
+  const job = { networkPath: `${file}~`, key: new Uint8Array(16), isVirtual: true };
+  await expect(buildImages(loadNetwork(file), job, new AbortController().signal)).rejects.toThrow(
+    /home\.yaml~:1: role/,
+  );
 
   writeFileSync(file, homeText({ reportEvery: '2m' }));
   expect(await hearthmesh('update', file, 'shed')).toEqual({
@@ -68,7 +72,7 @@ test('updates and revokes through a gateway with virtual boards, which it finds 
     code: 0,
     text: expect.stringMatching(/Change of key ended: 2 updated\.\nNode 3 is shut out\.$/),
   });
-  expect(readdirSync(dirname(file))).toEqual(['home.yaml', 'home.yaml.data', 'logic.ts']);
+  expect(readdirSync(dirname(file))).toEqual(['home.yaml', 'home.yaml.data', 'home.yaml~']);
 
   up.child.kill('SIGTERM');
   expect(await up.gone).toEqual([0, null]);

@@ -1,6 +1,5 @@
 // Builds in a process of its own, so that the compiler neither stays in the gateway's memory nor holds up its links.
 import { fork } from 'node:child_process';
-import { setPriority } from 'node:os';
 import { extname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { programsMark } from '../../gateway/updates/file-marks.ts';
@@ -10,7 +9,6 @@ import { UserError } from '../../user-error.ts';
 import type { BuildAnswer, BuildJob } from './image-builder.ts';
 
 const BUILDER = fileURLToPath(new URL(`image-builder${extname(import.meta.url)}`, import.meta.url));
-const LOW_PRIORITY = 10;
 
 function askBuilder(job: BuildJob, signal: AbortSignal): Promise<BuildAnswer> {
   return new Promise((resolve, reject) => {
@@ -20,14 +18,7 @@ function askBuilder(job: BuildJob, signal: AbortSignal): Promise<BuildAnswer> {
       serialization: 'advanced',
       stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
     });
-    child.once('spawn', () => {
-      try {
-        setPriority(child.pid!, LOW_PRIORITY);
-      } catch {
-        // Then it shares the processor evenly with the gateway.
-      }
-      child.send(job);
-    });
+    child.once('spawn', () => child.send(job));
     child.once('message', (answer: BuildAnswer) => {
       resolve(answer);
       child.disconnect();

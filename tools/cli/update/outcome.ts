@@ -21,11 +21,11 @@ function heldUpAdvice({ order, nodes }: RunReport, networkPath: string): string[
   ];
 }
 
-export function tellPendingKey({ revoking }: UpdateReport): void {
-  if (revoking.length > 0)
-    console.log(
-      `Node ${revoking.join(' and ')} is not shut out yet. The key file has the new key, and the next revoke or update hands it out.`,
-    );
+export function tellPendingKey({ revoking, run }: UpdateReport): void {
+  const next = run?.isRunning
+    ? ''
+    : ' The key file has the new key, and the next revoke or update hands it out.';
+  if (revoking.length > 0) console.log(`Node ${revoking.join(' and ')} is not shut out yet.${next}`);
 }
 
 /** Sets exit code 1 unless every node has what it should. */

@@ -46,6 +46,7 @@ function statusCell(node: NodeState): TemplateResult {
 
 function firmwareCell(node: NodeState): TemplateResult {
   const { needsFlashing: title, firmware: { progress } = {} } = node;
+  if (progress?.stage === 'waiting') return figureCell('update waits', { title: progress.text });
   if (progress && progress.stage !== 'failed')
     return figureCell(`updating, ${progress.percent} %`, { title: progress.text });
   if (takesUpdate(node)) return html`<td class="figure" title=${title}>${updateButton(node, 'small')}</td>`;

@@ -58,7 +58,7 @@ export function updatePanel(): TemplateResult | typeof nothing {
       ${showsEnding ? html`<button aria-label="Close the update’s outcome" @click=${dismiss}>×</button>` : nothing}
     </header>
     ${refusal && (isBusy || showsEnding) ? html`<p class="failed refusal" role="alert">${refusal}</p>` : nothing}
-    ${isPreparing ? html`<p class="pending">Building the firmware…</p>` : nothing}
+    ${isPreparing ? html`<p class="pending">Preparing the update…</p>` : nothing}
     ${shownRun ? runView(shownRun) : nothing}
     ${
       offer

@@ -39,6 +39,6 @@ export function firmwareOf(gateway: Gateway, updates: UpdateService, id: number)
     installed,
     latest,
     obstacle: needsCable ? `By cable only, as ${FAILURES[last.failure!]}.` : updates.outlook().obstacle,
-    progress: last && (hasFailed || !isFinished(last.stage)) ? last : undefined,
+    progress: last?.isDue && (hasFailed || !isFinished(last.stage)) ? last : undefined,
   };
 }

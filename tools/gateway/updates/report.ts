@@ -34,7 +34,7 @@ export interface UpdateReport {
   refusal?: string;
   /** The key, channel or protocol is to change, so nodes can only be updated all together. */
   isMoveDue: boolean;
-  /** Revoked in the key file, and not yet shut out. */
+  /** Revoked in the key file, while the coordinator still holds the key that they have. */
   revoking: number[];
   /** The update that runs, or else the last one since the gateway started. */
   run?: RunReport;

@@ -5,7 +5,7 @@ import type { HostMessage } from '../../host-link/host-messages.ts';
 import { steadyNowMs } from '../../host-link/steady-clock.ts';
 import type { Keys } from '../../network/keys.ts';
 import type { Network } from '../../network/model.ts';
-import type { Images } from '../../update/plan.ts';
+import { type Images, pendingRevocations } from '../../update/plan.ts';
 import type { UpdateOrder, UpdateStatus } from '../../update/status.ts';
 import { Updates } from '../../update/updates.ts';
 import { UserError } from '../../user-error.ts';
@@ -263,7 +263,8 @@ export class UpdateService extends EventEmitter<ServiceEvents> {
 
   private lookOut(): Outlook {
     try {
-      return { isMoveDue: this.check({}), revoking: this.engine.revoking() };
+      const isMoveDue = this.check({});
+      return { isMoveDue, revoking: pendingRevocations(this.options.keyRing.keys()!, this.link.running!) };
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
       // A coordinator that is restarting changes nothing.
