@@ -112,8 +112,11 @@ test('asks nothing of the wrong gateway, and leaves an update running at Ctrl-C'
   await once(stranger, 'listening');
   const elsewhere = `127.0.0.1:${stranger.address().port}`;
   await expect(update(homeText(), elsewhere)).rejects.toThrow(/not a gateway/);
-  stranger.removeAllListeners('request').on('request', ({ socket }) => socket.destroy());
+  let hangUps = 0;
+  stranger.removeAllListeners('request').on('request', ({ socket }) => ++hangUps && socket.destroy());
   await expect(update(homeText(), elsewhere)).rejects.toThrow(/No gateway answers.*hearthmesh up/);
+  // It might have been reloading.
+  expect(hangUps).toBeGreaterThan(1);
 
   vi.stubEnv('HEARTHMESH_TOKEN', '');
   await expect(update(homeText())).rejects.toThrow(/needs its token/);

@@ -7,23 +7,17 @@ import { type Answer, type GatewayClient, NoAnswer, printable } from './gateway-
 import { createDisplay } from './progress-display.ts';
 
 const POLL_MS = 300;
-/** Long enough for a gateway to restart. Its server is also away for a moment at each reload. */
+/** Long enough for a gateway to restart. */
 const MOST_SILENCE_MS = 60_000;
 
 async function nextAnswer(client: GatewayClient, ticket: string, signal: AbortSignal): Promise<Answer> {
-  const untilMs = performance.now() + MOST_SILENCE_MS;
-  for (;;) {
-    await sleep(POLL_MS, undefined, { signal });
-    try {
-      return await client.report(ticket);
-    } catch (error) {
-      if (!(error instanceof NoAnswer)) throw error;
-      if (performance.now() > untilMs)
-        throw new UserError(
-          `The gateway at ${client.address} no longer answers. An update that it had begun goes on when it runs again.`,
-        );
-    }
-  }
+  await sleep(POLL_MS, undefined, { signal });
+  return client.report(ticket, MOST_SILENCE_MS).catch((error: unknown) => {
+    if (!(error instanceof NoAnswer)) throw error;
+    throw new UserError(
+      `The gateway at ${client.address} no longer answers. An update that it had begun goes on when it runs again.`,
+    );
+  });
 }
 
 /** Throws the cause if it is refused. */

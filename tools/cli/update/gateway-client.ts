@@ -1,4 +1,5 @@
 // The way from a command to the gateway that runs its network.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { type Command, InvalidArgumentError } from 'commander';
 import { defaultDataDir } from '../../gateway/database/store.ts';
 import { checkName } from '../../gateway/updates/file-marks.ts';
@@ -10,6 +11,9 @@ import { DEFAULT_HTTP_PORT } from '../up/dashboard-options.ts';
 import { DATA_DIR_OPTION } from '../up/options.ts';
 
 const ANSWER_WITHIN_MS = 30_000;
+/** A gateway's server is away for a moment at each reload, as just after an edit. */
+const RELOAD_MS = 2000;
+const RETRY_MS = 250;
 
 export interface GatewayFlags {
   gateway?: string;
@@ -55,17 +59,33 @@ export class GatewayClient {
   }
 
   /** Throws unless a gateway of this network is there. */
-  async report(ticket: string = ''): Promise<Answer> {
-    const answer = await this.call<Answer>('GET', `update${ticket && `?ticket=${ticket}`}`);
+  async report(ticket: string = '', patienceMs: number = RELOAD_MS): Promise<Answer> {
+    const answer = await this.patiently(patienceMs, () =>
+      this.call<Answer>('GET', `update${ticket && `?ticket=${ticket}`}`),
+    );
     if (answer.version !== REPORT_VERSION || typeof answer.network !== 'string') throw this.strangerError();
     checkName(answer.network, this.network.name);
     return answer;
   }
 
-  /** Nothing is asked of another network's gateway. */
+  /** Nothing is asked of another network's gateway. A request that arrives twice does no harm. */
   async post<Result>(route: string, body: object = {}): Promise<Result> {
     await this.report();
-    return this.call('POST', route, body);
+    return this.patiently(RELOAD_MS, () => this.call('POST', route, body));
+  }
+
+  private async patiently<Result>(patienceMs: number, attempt: () => Promise<Result>): Promise<Result> {
+    for (
+      const untilMs = performance.now() + patienceMs;
+      ;
+      await sleep(RETRY_MS, 0, { signal: this.signal })
+    ) {
+      try {
+        return await attempt();
+      } catch (error) {
+        if (!(error instanceof NoAnswer) || performance.now() > untilMs) throw error;
+      }
+    }
   }
 
   private strangerError(): UserError {

@@ -12,7 +12,8 @@ function heldUpAdvice({ order, nodes }: RunReport, networkPath: string): string[
   if (!order.isMove) return [`${goesOn} ${cancel} ends that, and leaves those nodes as they are.`];
   if (order.force || nodes.some(({ stage }) => stage === 'updated'))
     return [
-      `${goesOn} A node that has missed the change cannot hear it, and needs the cable. ${cancel} ends the trying.`,
+      `${goesOn} A node that had received the change follows by itself, which takes a sleeper some minutes.`,
+      `One that has missed it needs the cable. ${cancel} ends the trying.`,
     ];
   return [
     `${goesOn} The change is not final until all have it.`,

@@ -243,7 +243,7 @@ describeWithMosquitto('against Mosquitto', () => {
       await eventually(() => expect(heard.json(`${HALL_TOPIC}/result`).at(-1).error).toContain(cause));
     }
     const commands = [
-      ['explode', '1', 'reboot, read and interval'],
+      ['explode', '1', 'reboot, read, interval and update'],
       ['interval', 'soon', 'in seconds'],
       ['interval', '0', '1 to 86400'],
     ];
