@@ -99,6 +99,21 @@ test('names a node that holds a change up, and goes on without it when forced', 
   expect((await hearthmesh(...words, '--cancel')).text).toBe('No update is running.');
 });
 
+test('names a node that needs the cable, and updates the others', async () => {
+  const rig = await startUpdateRig(undefined, {
+    build: async () => rig.simulation.workshop.images().set(3, undefined),
+  });
+  const url = await rig.serve();
+  expect(await beside(rig, hearthmesh('update', rig.networkPath, '--gateway', url))).toEqual({
+    code: 1,
+    text: expect.stringMatching(
+      /shed \(3\) is not updated: .* by cable\.\nUpdate ended: 1 updated, 1 up to date, 1 not/,
+    ),
+  });
+  const { nodes } = await (await fetch(`${url}/api/state`)).json();
+  expect(nodes[2].firmware.obstacle).toContain('By cable only');
+});
+
 test('asks nothing of the wrong gateway, and leaves an update running at Ctrl-C', async () => {
   const rig = await startUpdateRig();
   const url = await rig.serve({ token: TOKEN });
