@@ -38,6 +38,7 @@ import {
 import { MAX_UPWARD } from './queue.ts';
 import type { createShortener } from './short-acks.ts';
 import type { Tree } from './tree.ts';
+import { LONGEST_PERIOD_MS } from './sleep/windows.ts';
 import type { createUplink, Uplink } from './uplink.ts';
 
 /** Readings leave the rest of the queue to urgent packets and to the node's own. */
@@ -51,6 +52,8 @@ const MAIL_WAIT = 5;
 const COLLECTING = 5;
 /** Outlasts the gaps in a transfer, and the restart at its end. */
 const UPDATE_STAY = 128;
+/** For a message to pass two more relays that sleep. */
+const UPDATE_DESCENT_MS = 2.1 * LONGEST_PERIOD_MS;
 
 /** What only some roles pay for. */
 export interface Parts {
@@ -152,6 +155,10 @@ export function createForwarding(
       clock.now() + (message[0] === UPDATE_REST ? MAIL_WAIT : UPDATE_STAY) * link.exchangeMs();
   }
 
+  /** A transfer needs its whole way awake at once, so a relay waits for the reply from behind another that sleeps. */
+  const goesBeyond = (child: number, packet: Uint8Array): boolean =>
+    packet[MESSAGE_AT] === UPDATE && packet[DEST_AT] !== child && childTowards[packet[DEST_AT]] === child;
+
   function take(from: number, aged: Uint8Array): void {
     const packet = aged.subarray(0, -AGE_BYTES);
     const bornAtMs = clock.now() - readAgeMs(aged);
@@ -213,6 +220,8 @@ export function createForwarding(
       lastTaken[slot] = sum;
       context.progressAtMs = clock.now();
     }
+    if (context.sleeps && mailbox.mail.some((packet) => goesBeyond(child, packet.payload)))
+      context.updateUntilMs = clock.now() + UPDATE_DESCENT_MS;
     downlink.deliverMail(child);
   }
 

@@ -21,6 +21,8 @@ import { Transfer } from './transfer.ts';
 /** A power cut can spoil a package, and an outage a trial, so each gets another chance. */
 const MOST_PACKAGES = 4;
 const MOST_TRIALS = 2;
+/** In a row, at the same byte. Each keeps the sleepers on its way awake. */
+const MOST_STALLS = 6;
 
 const REFUSALS: Record<number, Failure> = {
   [wire.NO_UPDATER]: 'noUpdater',
@@ -66,6 +68,8 @@ export class Job {
   private turn = 0;
   private packageTurn?: number;
   private refusedPackages = 0;
+  private stalls = 0;
+  private stalledAt = 0;
   private trials = 0;
   private failedTrialTurn?: number;
   private hasChanged = false;
@@ -154,8 +158,16 @@ export class Job {
     this.transfer?.stop();
     this.packageTurn = description.turn;
     this.transfer = new Transfer(line, { node: this.node.id, hops: this.foreman.hopsTo(this) }, offered, () =>
-      this.enter('waiting'),
+      this.onStall(),
     );
+  }
+
+  private onStall(): void {
+    const { received } = this.transfer!;
+    this.stalls = received > this.stalledAt ? 1 : this.stalls + 1;
+    this.stalledAt = received;
+    if (this.stalls < MOST_STALLS) this.enter('waiting');
+    else this.fail('stalled');
   }
 
   private onProgress(id: Buffer, received: number): void {

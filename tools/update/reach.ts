@@ -72,9 +72,12 @@ export const relayIdsOf = (home: Home, id: number): number[] =>
 export const parentOf = (home: Home, id: number): number =>
   relaysOf(home, id)?.[0]?.id ?? home.network.coordinator;
 
+export const isBehindSleeper = (home: Home, id: number): boolean =>
+  id !== home.network.coordinator && !!relaysOf(home, id)?.some((relay) => relay.sleeps);
+
 /** It answers only when it, or a relay on its way, wakes. */
 export const isSlow = (home: Home, { id, sleeps }: NetworkNode): boolean =>
-  sleeps || (id !== home.network.coordinator && !!relaysOf(home, id)?.some((relay) => relay.sleeps));
+  sleeps || isBehindSleeper(home, id);
 
 export const isLowOnBattery = (home: Home, id: number): boolean =>
   id !== home.network.coordinator &&

@@ -2,13 +2,14 @@
 import { waitsForPin } from '../network/pins.ts';
 import type { Job } from './job.ts';
 import type { Line } from './line.ts';
-import { answerMs, type Home, hopsTo, isSlow, parentOf } from './reach.ts';
+import { answerMs, type Home, hopsTo, isBehindSleeper, isSlow, parentOf } from './reach.ts';
 
 const QUICK_ASKS = 3;
 const SHORTEST_ANSWER_MS = 3000;
 const ANSWER_FRAMES_PER_HOP = 8;
 const FIRST_PAUSE_MS = 15_000;
 const LONGEST_PAUSE_MS = 300_000;
+const LONGEST_SLEEPER_PAUSE_MS = 7 * 24 * 3_600_000;
 /** An install and the restart after it say nothing for about this long. */
 const RESTART_MS = 20_000;
 /** A node that is installing or on trial has the air for so long after its last reply, so that its relays stay up. */
@@ -34,7 +35,9 @@ export class Schedule {
 
   isOverdue(job: Job): boolean {
     if (job.isFinished || job.asks === 0) return false;
-    return this.line.clock.now() - job.firstAskedAtMs > answerMs(this.home, job.node) + RESTART_MS;
+    // One that has its new image may have yet to find the host gone, and change over.
+    const changingMs = job.stage === 'ready' ? 2 * 1000 * job.goal.patienceSeconds : 0;
+    return this.line.clock.now() - job.firstAskedAtMs > answerMs(this.home, job.node) + RESTART_MS + changingMs;
   }
 
   maySend(job: Job): boolean {
@@ -108,10 +111,16 @@ export class Schedule {
     if (heardAtMs > job.askedAtMs + this.quickAnswerMs(job))
       return nowMs - heardAtMs > this.quickAnswerMs(job);
     if (job.asks < QUICK_ASKS && nowMs - job.repliedAtMs < HOLD_MS) return quietMs > this.quickAnswerMs(job);
-    if (this.isSlow(job))
-      return quietMs > (waitsForPin(job.node) ? LONGEST_PAUSE_MS : job.node.reportEveryMs);
+    if (this.isSlow(job)) return quietMs > this.sleeperPauseMs(job);
     if (job.asks < QUICK_ASKS) return quietMs > this.quickAnswerMs(job);
     return quietMs > Math.min(FIRST_PAUSE_MS * 2 ** (job.asks - QUICK_ASKS), LONGEST_PAUSE_MS);
+  }
+
+  /** A question can keep sleeping relays awake, so those that go through one soon become rare. */
+  private sleeperPauseMs({ node, asks }: Job): number {
+    if (isBehindSleeper(this.home, node.id))
+      return Math.min(answerMs(this.home, node) * 2 ** (asks - 1), LONGEST_SLEEPER_PAUSE_MS);
+    return waitsForPin(node) ? LONGEST_PAUSE_MS : node.reportEveryMs;
   }
 
   private mayAskSleeper(job: Job, open: Job[]): boolean {

@@ -38,6 +38,7 @@ export const FAILURES = {
   noMemory: 'its program leaves too little memory for the updater: flash it by cable',
   tooLarge: 'its program is too large to send: flash it by cable',
   storage: 'it could not store the update: its flash may be full or worn',
+  stalled: 'it answers, but the update does not get through: its link may be too poor',
   lowBattery: 'its battery, or that of a relay on its way, is low: change it, or add --force',
   rolledBack: 'it went back to its old program',
   calledOff: 'the update was called off',

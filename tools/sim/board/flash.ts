@@ -1,6 +1,7 @@
 import { PROGRAM_FILE, UPDATER_FILE } from '../../../firmware/update/files.ts';
 import type { Platform } from '../../../hal/boards/platform.ts';
 import type { VirtualStorage } from '../../../hal/mock/virtual-board.ts';
+import { COUNTER_FLOOR_FILE } from '../../../protocols/link/frame-counter.ts';
 import { storageBytes } from '../../build/storage-size.ts';
 import { UPDATE_FILES } from '../../flash/updated-board.ts';
 import type { Processor } from './processor.ts';
@@ -235,8 +236,10 @@ export class Flash implements VirtualStorage {
     const kept = [...this.files].filter(
       ([name]) => !(name in files) && !UPDATE_FILES.includes(name) && name !== PROGRAM_FILE,
     );
+    const { [COUNTER_FLOOR_FILE]: floor, ...fixed } = files;
     this.files.clear();
-    for (const [name, text] of [...Object.entries(files), ...kept]) this.put(name, text);
+    for (const [name, text] of [...Object.entries(fixed), ...kept]) this.put(name, text);
+    this.put(COUNTER_FLOOR_FILE, floor);
   }
 
   /** Leaves no replaced file behind. */
