@@ -16,7 +16,7 @@ const FAR_NODE = 4;
 const RELAY = 'role: fixed, sensors: []';
 const THERMOMETER = 'role: fixed, sensors: [{ type: ds18b20 }]';
 const EDITS = {
-  'Settings': `${THERMOMETER}, reportEvery: 4m`,
+  Settings: `${THERMOMETER}, reportEvery: 4m`,
   'A device added': `${THERMOMETER}, outputs: [{ type: relay, pin: D32 }]`,
   'Whole program': THERMOMETER,
 };
@@ -24,10 +24,13 @@ const COMMAND_EVERY_MS = 30_000;
 const DOOR_EVERY_MS = 20 * MINUTE_MS;
 
 const tableOf = (head: string[]): Table.Table => new Table({ head, style: { head: [], compact: true } });
-const range = (values: number[]): string => `${Math.min(...values).toFixed(0)} to ${Math.max(...values).toFixed(0)}`;
+const range = (values: number[]): string =>
+  `${Math.min(...values).toFixed(0)} to ${Math.max(...values).toFixed(0)}`;
 
 async function threeHops(protocol: string, edit: keyof typeof EDITS, seeds: number[]): Promise<string[]> {
-  const [before, after] = [THERMOMETER, EDITS[edit]].map((far) => lineOf({ protocol, nodes: [RELAY, RELAY, far] }));
+  const [before, after] = [THERMOMETER, EDITS[edit]].map((far) =>
+    lineOf({ protocol, nodes: [RELAY, RELAY, far] }),
+  );
   const runs = [];
   for (const seed of seeds) {
     const simulation = await afterEdit(before, after, { seed });
@@ -53,7 +56,8 @@ async function wholeHouse(network: Network, hasBase: boolean, seed: number): Pro
   const outputs = listDevices(network.nodes, 'output').filter(({ device }) => device.type === 'relay');
   const doors = listDevices(network.nodes, 'input').filter(({ node }) => node.sleeps);
   const sleepers = network.nodes.filter(({ sleeps }) => sleeps);
-  const spentMah = (id: number): number => (simulation.board(id).averageMicroamps / 1000) * (simulation.nowMs / HOUR_MS);
+  const spentMah = (id: number): number =>
+    (simulation.board(id).averageMicroamps / 1000) * (simulation.nowMs / HOUR_MS);
   const latenciesMs: number[] = [];
   simulation.runUntil(HOUR_MS);
   const startMs = simulation.nowMs;
@@ -62,12 +66,18 @@ async function wholeHouse(network: Network, hasBase: boolean, seed: number): Pro
     for (let atMs = startMs + DOOR_EVERY_MS; atMs < startMs + 8 * HOUR_MS; atMs += DOOR_EVERY_MS)
       simulation.apply({ kind: 'press', node: node.id, pin: device.pin, forMs: 10_000, atMs });
 
-  let status = runUpdate(simulation, { nodes: network.nodes.map(({ id }) => id) }, 0, changedPrograms(simulation, hasBase));
+  let status = runUpdate(
+    simulation,
+    { nodes: network.nodes.map(({ id }) => id) },
+    0,
+    changedPrograms(simulation, hasBase),
+  );
   while (status.isRunning && simulation.nowMs < startMs + 8 * HOUR_MS) {
     const { node, channel } = pick(random, outputs);
     const [givenAtMs, index] = [simulation.nowMs, latenciesMs.push(Infinity) - 1];
     const onOutput = (record: { node: number; atMicros: number }): void => {
-      if (record.node === node.id) latenciesMs[index] = Math.min(latenciesMs[index], record.atMicros / 1000 - givenAtMs);
+      if (record.node === node.id)
+        latenciesMs[index] = Math.min(latenciesMs[index], record.atMicros / 1000 - givenAtMs);
     };
     simulation.on('output', onOutput);
     simulation.house.give(node.id, { type: 'setOutput', channel, value: 'toggle' }, () => {});
@@ -77,7 +87,9 @@ async function wholeHouse(network: Network, hasBase: boolean, seed: number): Pro
   const tookMs = simulation.nowMs - startMs;
   // What follows a restart, such as a relay's search for its children, counts too.
   simulation.runUntil(simulation.nowMs + HOUR_MS / 2);
-  const shares = sleepers.map(({ id, batteryMilliampHours }, index) => (spentMah(id) - spentBefore[index]) / batteryMilliampHours);
+  const shares = sleepers.map(
+    ({ id, batteryMilliampHours }, index) => (spentMah(id) - spentBefore[index]) / batteryMilliampHours,
+  );
   simulation.stopCounting();
   simulation.runUntil(simulation.nowMs + HOUR_MS);
   const { readings, nodes } = simulation.report();
@@ -98,13 +110,24 @@ async function wholeHouse(network: Network, hasBase: boolean, seed: number): Pro
 const [part, path = 'examples/house.yaml'] = process.argv.slice(2);
 if (part !== 'house') {
   const table = tableOf(['Protocol', 'Change', 'Bytes', 'Updated', 'Seconds']);
-  for (const edit of Object.keys(EDITS) as (keyof typeof EDITS)[]) table.push(await threeHops('psr', edit, SEEDS));
+  for (const edit of Object.keys(EDITS) as (keyof typeof EDITS)[])
+    table.push(await threeHops('psr', edit, SEEDS));
   for (const protocol of Object.keys(PROTOCOL_TYPES).filter((name) => !['psr', 'custom'].includes(name)))
-    for (const edit of ['Settings', 'Whole program'] as const) table.push(await threeHops(protocol, edit, [1]));
+    for (const edit of ['Settings', 'Whole program'] as const)
+      table.push(await threeHops(protocol, edit, [1]));
   console.log(`Three hops away at SF7, until the node has been told to keep it.\n${table.toString()}`);
 }
 if (part !== 'line') {
-  const table = tableOf(['Old programs', 'Seed', 'Updated', 'Minutes', 'Readings', 'Commands, p95 ms', 'Of a battery', 'Duty cycle']);
+  const table = tableOf([
+    'Old programs',
+    'Seed',
+    'Updated',
+    'Minutes',
+    'Readings',
+    'Commands, p95 ms',
+    'Of a battery',
+    'Duty cycle',
+  ]);
   for (const hasBase of [true, false])
     for (const seed of SEEDS.slice(0, 2)) table.push(await wholeHouse(loadNetwork(path), hasBase, seed));
   console.log(`Every program of ${path}.\n${table.toString()}`);

@@ -25,9 +25,11 @@ const { networks, first, engine, sleep, homes, updates } = new Command('npm run 
 const figures = updates ? createUpdateFigures() : homes ? {} : createFigures();
 let failed = 0;
 for (let seed = first; seed < first + networks; seed++) {
-  const verdict = updates ? judgeUpdates(seed, engine === 'mock' ? 'bundle' : engine, figures) : homes
-    ? judgeHome(seed, engine, figures)
-    : observe(seed, engine, sleep).then((run) => judge(run, figures));
+  const verdict = updates
+    ? judgeUpdates(seed, engine === 'mock' ? 'bundle' : engine, figures)
+    : homes
+      ? judgeHome(seed, engine, figures)
+      : observe(seed, engine, sleep).then((run) => judge(run, figures));
   const failures = await verdict.catch((error) => [`crash: ${error.stack}`]);
   if (failures.length === 0) continue;
   failed++;

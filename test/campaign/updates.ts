@@ -73,16 +73,21 @@ export async function judgeUpdates(seed, engine, figures = createUpdateFigures()
   try {
     simulation.runUntil(FIRST_EVENT_MS);
     const run = { network, records, arrivals, countedMs: COUNTED_MS };
-    const isOwed = () => simulation.updates.status().isRunning || checkReadings(run, createUpdateFigures()).length > 0;
+    const isOwed = () =>
+      simulation.updates.status().isRunning || checkReadings(run, createUpdateFigures()).length > 0;
     while (simulation.nowMs < END_MS) step();
     // A node that has spent its budget for listening may take a day to find its sleeping relay again.
-    while (simulation.nowMs < END_MS + 24 * HOUR && isOwed()) for (let ms = 0; ms < HOUR; ms += STEP_MS) step();
+    while (simulation.nowMs < END_MS + 24 * HOUR && isOwed())
+      for (let ms = 0; ms < HOUR; ms += STEP_MS) step();
     const { nodes, isRunning } = simulation.updates.status();
-    const isWhole = (id) => generations.some((images) => isImage(storedImage(simulation, id), images.get(id)));
+    const isWhole = (id) =>
+      generations.some((images) => isImage(storedImage(simulation, id), images.get(id)));
     return [
       ...(isRunning ? [`unfinished: ${nodes.map(({ node, text }) => `${node} ${text}`).join(', ')}`] : []),
       ...ids.filter((id) => !isWhole(id)).map((id) => `mixed: node ${id} is on neither program`),
-      ...ids.slice(1).flatMap((id) => (answersPing(simulation, id, 12 * HOUR) ? [] : `unreachable: node ${id}`)),
+      ...ids
+        .slice(1)
+        .flatMap((id) => (answersPing(simulation, id, 12 * HOUR) ? [] : `unreachable: node ${id}`)),
       ...[checkReadings, checkNonces].flatMap((check) => check(run, figures)),
     ];
   } finally {

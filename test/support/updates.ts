@@ -22,7 +22,11 @@ export function restartUpdates(simulation, images) {
   const { workshop, host, house } = simulation;
   const status = simulation.updates.status();
   simulation.updates.stop();
-  simulation.updates = new Updates(host, { home: house, keys: () => workshop.keys, archive: () => workshop.archive });
+  simulation.updates = new Updates(host, {
+    home: house,
+    keys: () => workshop.keys,
+    archive: () => workshop.archive,
+  });
   if (status?.isRunning) simulation.updates.start(status.order, images);
 }
 

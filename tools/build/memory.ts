@@ -90,7 +90,8 @@ function plainPeakBlocks(network: Network, node: NetworkNode): number {
 const blocksOf = ({ profile }: NetworkNode): number =>
   profile.measured?.variableBlocks ?? platformOf(profile).variableBlocks;
 
-const gatheredBlocks = ({ role }: NetworkNode): number => GATHERED_BLOCKS[role === 'coordinator' ? role : 'other'];
+const gatheredBlocks = ({ role }: NetworkNode): number =>
+  GATHERED_BLOCKS[role === 'coordinator' ? role : 'other'];
 
 const spareBlocks = (network: Network, node: NetworkNode): number =>
   blocksOf(node) - plainPeakBlocks(network, node) - RESERVE_BLOCKS;

@@ -36,7 +36,10 @@ export class Budget {
   }
 
   leftMs(relays: number[]): number {
-    return Math.min(this.perHourMs([]) - this.spentBy(COORDINATOR), ...relays.map((relay) => this.perHourMs(relays) - this.spentBy(relay)));
+    return Math.min(
+      this.perHourMs([]) - this.spentBy(COORDINATOR),
+      ...relays.map((relay) => this.perHourMs(relays) - this.spentBy(relay)),
+    );
   }
 
   private spentBy(sender: number): number {

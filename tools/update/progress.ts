@@ -51,11 +51,18 @@ export function leftMsOf(jobs: Job[], all: Job[], line: Line): number | null {
   if (jobs.length === 0) return 0;
   if (transfers.length === 0) return null;
 
-  function total(whole: (transfer: Transfer) => number, extra: (transfer: Transfer) => number = () => 0): number {
+  function total(
+    whole: (transfer: Transfer) => number,
+    extra: (transfer: Transfer) => number = () => 0,
+  ): number {
     const usual = transfers.reduce((sum, each) => sum + whole(each) + extra(each), 0) / transfers.length;
     return jobs
       .filter(({ stage }) => stage !== 'ready')
-      .reduce((sum, { transfer }) => sum + (transfer ? transfer.leftShare * whole(transfer) + extra(transfer) : usual), 0);
+      .reduce(
+        (sum, { transfer }) =>
+          sum + (transfer ? transfer.leftShare * whole(transfer) + extra(transfer) : usual),
+        0,
+      );
   }
 
   const { budget } = line;

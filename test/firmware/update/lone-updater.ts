@@ -7,7 +7,14 @@ import { nodeKeyFiles } from '../../../tools/build/node-files.ts';
 import { checksum } from '../../../tools/checksum.ts';
 import { nodeKey } from '../../../tools/network/keys.ts';
 import { Scheduler } from '../../../tools/sim/scheduler.ts';
-import { decodeReply, DESCRIBE, encodeOffer, encodeOrder, encodePiece, QUERY } from '../../../tools/update/messages.ts';
+import {
+  decodeReply,
+  DESCRIBE,
+  encodeOffer,
+  encodeOrder,
+  encodePiece,
+  QUERY,
+} from '../../../tools/update/messages.ts';
 import { makePackage } from '../../../tools/update/package.ts';
 
 export const KEYS = { key: new Uint8Array(16).fill(1), secret: new Uint8Array(32).fill(2) };
@@ -21,7 +28,11 @@ export const imageWith = (program, note = '') => ({
 });
 
 const flatten = (input) =>
-  typeof input === 'string' ? [...Buffer.from(input, 'latin1')] : typeof input === 'number' ? [input] : [...input].flatMap(flatten);
+  typeof input === 'string'
+    ? [...Buffer.from(input, 'latin1')]
+    : typeof input === 'number'
+      ? [input]
+      : [...input].flatMap(flatten);
 
 export function createLoneUpdater(image, { id = 2, roomBytes = 1e6, flashedAtMs = 0 } = {}) {
   const files = new Map(
@@ -38,14 +49,20 @@ export function createLoneUpdater(image, { id = 2, roomBytes = 1e6, flashedAtMs 
     copy: (...place) => read(...place) ?? '',
     write(name, text, offset = 0, size = text.length) {
       const file = offset ? files.get(name) : '\xff'.repeat(size);
-      if (file.substr(offset, text.length) !== '\xff'.repeat(text.length)) throw new Error(`${name} is written twice`);
+      if (file.substr(offset, text.length) !== '\xff'.repeat(text.length))
+        throw new Error(`${name} is written twice`);
       files.set(name, file.slice(0, offset) + text + file.slice(offset + text.length));
     },
     erase: (name) => files.delete(name),
     roomBytes: () => roomBytes,
     compact() {},
     checksum,
-    sha256: (input) => new Uint8Array(createHash('sha256').update(Buffer.from(flatten(input))).digest()).buffer,
+    sha256: (input) =>
+      new Uint8Array(
+        createHash('sha256')
+          .update(Buffer.from(flatten(input)))
+          .digest(),
+      ).buffer,
     bytesOf: (input) => new Uint8Array(flatten(input)),
     textOf: (bytes) => Buffer.from(bytes).toString('latin1'),
     hasSlept: () => false,
@@ -64,7 +81,22 @@ export function createLoneUpdater(image, { id = 2, roomBytes = 1e6, flashedAtMs 
     const now = () => 1 + scheduler.nowMicros / 1000;
     const nothing = () => {};
     chooseImage(board, (launch = []));
-    services = [0, 0, 0, reply, now, after, cancel, after, () => 300, nothing, () => true, () => 0, boot, nothing];
+    services = [
+      0,
+      0,
+      0,
+      reply,
+      now,
+      after,
+      cancel,
+      after,
+      () => 300,
+      nothing,
+      () => true,
+      () => 0,
+      boot,
+      nothing,
+    ];
     runUpdater(board, services);
   }
 
@@ -87,7 +119,11 @@ export function createLoneUpdater(image, { id = 2, roomBytes = 1e6, flashedAtMs 
       settings: files.get(`hm.settings${launch[1]}`),
     }),
     pack: (content, { key = node.key, hasBase = true, description = node.tell(DESCRIBE) } = {}) =>
-      makePackage({ nodeKey: key, content, part: 0, patienceSeconds: 240 }, description, hasBase ? archive : undefined),
+      makePackage(
+        { nodeKey: key, content, part: 0, patienceSeconds: 240 },
+        description,
+        hasBase ? archive : undefined,
+      ),
     /** From where it says that it stands, up to `end`. */
     receive(offered, end = offered.bytes.length) {
       const answer = node.tell(encodeOffer(offered));

@@ -7,7 +7,9 @@ import { decodeReply, DESCRIBE, encodeOrder, QUERY } from '../../../tools/update
 import { MINUTE } from '../../support/mesh.ts';
 import { createLoneUpdater, imageWith, KEYS } from './lone-updater.ts';
 
-const [FIRST, SECOND, THIRD] = ['one', 'two', 'three'].map((word) => imageWith(`program ${word};`.repeat(40), word));
+const [FIRST, SECOND, THIRD] = ['one', 'two', 'three'].map((word) =>
+  imageWith(`program ${word};`.repeat(40), word),
+);
 const filesOf = ({ program, settings }) => ({ program, settings });
 
 function update(node, image, options) {
@@ -48,7 +50,9 @@ test('only what differs is sent', () => {
   const node = createLoneUpdater(imageWith(program));
   const edited = imageWith(`${program.slice(0, 9000)}something new${program.slice(9000)}`);
   expect(node.pack(imageWith(program, 'other settings')).bytes.length).toBeLessThan(120);
-  expect(node.pack(edited).bytes.length).toBeLessThan(node.pack(edited, { hasBase: false }).bytes.length / 10);
+  expect(node.pack(edited).bytes.length).toBeLessThan(
+    node.pack(edited, { hasBase: false }).bytes.length / 10,
+  );
 });
 
 test('a transfer resumes where a restart left it', () => {

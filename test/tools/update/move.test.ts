@@ -17,7 +17,8 @@ function expectAllOn(simulation, images) {
   }
 }
 
-const presentImages = (simulation) => new Map(simulation.network.nodes.map(({ id }) => [id, storedImage(simulation, id)]));
+const presentImages = (simulation) =>
+  new Map(simulation.network.nodes.map(({ id }) => [id, storedImage(simulation, id)]));
 
 test('a change of channel waits for the sleeper, outlasts a restart of the host, and loses no reading', async () => {
   const simulation = await startLine(HOME, SLOWER);
@@ -78,7 +79,9 @@ test('a revoked board is refused, and can read nothing new', async () => {
   runFor(simulation, 30 * MINUTE);
   expect([read, unread > 10]).toEqual([0, true]);
   expect([2, 3, 4].filter((id) => heard.has(id))).toEqual([2, 3]);
-  expect(JSON.stringify([...simulation.board(4).flash.files])).not.toContain(simulation.workshop.keys.key.join());
+  expect(JSON.stringify([...simulation.board(4).flash.files])).not.toContain(
+    simulation.workshop.keys.key.join(),
+  );
 
   simulation.apply({ kind: 'replace', node: 4 });
   expect(answersPing(simulation, 4, 2 * HOUR)).toBe(true);
@@ -89,7 +92,11 @@ test('a revocation names whom it has not reached, and goes on without them only 
   simulation.apply({ kind: 'powerOff', node: 3 });
   simulation.apply({ kind: 'revoke', node: 4 });
   const status = awaitUpdate(simulation, 20 * MINUTE);
-  expect([stagesOf(status), status.isHeldUp, status.nodes[2].text]).toEqual(['ready ready waiting', true, 'has not been reached']);
+  expect([stagesOf(status), status.isHeldUp, status.nodes[2].text]).toEqual([
+    'ready ready waiting',
+    true,
+    'has not been reached',
+  ]);
   const forced = runUpdate(simulation, { keyOnly: true, force: true }, 20 * MINUTE);
   expect([stagesOf(forced), forced.order.revoked]).toEqual(['updated updated waiting', [4]]);
   expect(answersPing(simulation, 2, MINUTE)).toBe(true);

@@ -4,7 +4,8 @@ import { MINUTE } from '../../support/mesh.ts';
 
 // Few kinds of node, as each takes seconds to build.
 export const RELAY = 'role: fixed, sensors: []';
-export const LAMP = 'role: fixed, sensors: [{ type: pulse, name: meter, pin: D4 }], outputs: [{ type: relay, name: lamp, pin: D32 }]';
+export const LAMP =
+  'role: fixed, sensors: [{ type: pulse, name: meter, pin: D4 }], outputs: [{ type: relay, name: lamp, pin: D32 }]';
 export const SLEEPER = 'role: battery, sensors: [], reportEvery: 5m';
 
 /** Two descriptions of a line: what the boards run, and what differs in the file. */

@@ -144,7 +144,9 @@ test(
 test('sleepers are updated, also behind two sleeping relays, and lose no reading', async () => {
   const simulation = await startLine({ nodes: [SLEEPER, SLEEPER, SLEEPER] }, {}, { settleMs: 30 * MINUTE });
   const images = changedPrograms(simulation, true);
-  expect(stagesOf(runUpdate(simulation, { nodes: [2, 3, 4] }, 2 * HOUR, images))).toBe('updated updated updated');
+  expect(stagesOf(runUpdate(simulation, { nodes: [2, 3, 4] }, 2 * HOUR, images))).toBe(
+    'updated updated updated',
+  );
   simulation.stopCounting();
   runFor(simulation, 15 * MINUTE);
   const { sent, delivered } = simulation.report().readings;

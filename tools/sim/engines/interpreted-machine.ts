@@ -131,7 +131,13 @@ export function createInterpretedMachine(
       chip ??= withFaults(powerChip(), board);
       chip.attach();
       rtc ??= new RtcRegisters(node.profile.platform === 'linux' ? 'esp32' : node.profile.platform);
-      calls = new BoardCalls(board, { pins: node.wiring.radioPins, chip, interruptLine }, rtc, deliver, freeBlocks);
+      calls = new BoardCalls(
+        board,
+        { pins: node.wiring.radioPins, chip, interruptLine },
+        rtc,
+        deliver,
+        freeBlocks,
+      );
       const code = bootCode(calls);
       // A board without code boots to an idle console.
       if (code !== undefined) runHandler(() => (interpreter = startInterpreter(code, hostCall)).boot());
