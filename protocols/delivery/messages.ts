@@ -12,6 +12,8 @@ export const HEALTH = 0x50;
 /** From the host to a node's updater, and back: see firmware/update/messages.ts. */
 export const UPDATE = 0x60;
 export const UPDATE_REPLY = 0x70;
+/** Those up to this one are always answered. */
+export const LAST_UPDATE_QUESTION = UPDATE | 2;
 /** The host has heard the updater and has nothing more for it, so whoever stays awake for it can sleep. */
 export const UPDATE_REST = UPDATE | 0x0f;
 

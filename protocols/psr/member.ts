@@ -4,7 +4,7 @@ import { POOR } from '../link/neighbours.ts';
 import type { MessageHandler } from '../router.ts';
 import { BATTERY } from '../settings.ts';
 import { type Asker, createAsker } from './asker.ts';
-import { createForwarding, type Forwarding, type Parts } from './forwarding.ts';
+import { createForwarding, type Forwarding, type Parts, UPDATE_STAY } from './forwarding.ts';
 import { PRIORITY_MASK, QUEUE_FULL, ROUND_AT, WANTED_AT } from './packets.ts';
 import { createProber } from './prober.ts';
 import { NO_ROUTE, offeredRank, weakestOf, withoutSchedule } from './ranking.ts';
@@ -19,6 +19,7 @@ const NO_ROUND_YET = -1;
 /** Not 0, which is the next hop of a node that has none. */
 const NOBODY = -1;
 const TRIES_WITH_BACKLOG = 2;
+const UPDATE_TRIES = 4;
 /** A backlog is handed over this many records at a time. */
 export const RECORDS_AT_ONCE = 4;
 
@@ -178,8 +179,13 @@ export function createMember(
         // A relay waits longer for a child that has said it holds more.
         states.on(triesLeft-- > 0 && uplink.queue.count > 1 ? PARENT_AWAKE : PARENT_AWAY);
         // Silence from a sleeping relay says nothing about the link.
-        if (context.meetsRelay)
-          neighbours.misses[neighbours.slotOf(table.parent)] = context.updateUntilMs = 0;
+        if (context.meetsRelay) {
+          neighbours.misses[neighbours.slotOf(table.parent)] = 0;
+          // During an update it may be a collision, so the relay gets a few more tries.
+          const stayMs = UPDATE_STAY * link.exchangeMs();
+          context.updateUntilMs =
+            Math.min(context.updateUntilMs, context.hal.clock.now() + stayMs) - stayMs / UPDATE_TRIES;
+        }
         checkRoute();
       },
       onOverheard(from) {

@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { setFlagsFromString } from 'node:v8';
 import { Command } from 'commander';
 import { explainFileError } from '../network/text/text-file.ts';
 import { UserError } from '../user-error.ts';
@@ -34,11 +35,18 @@ function commandsNeeded(firstArgument: string): string[] {
   return Object.hasOwn(COMMANDS, firstArgument) ? [firstArgument] : Object.keys(COMMANDS);
 }
 
+/** Left alone, V8 lets garbage pile up to more than a gateway itself needs. */
+function tuneProcess(command: Command): void {
+  if (command.name() === 'up' && !command.opts().virtual)
+    setFlagsFromString('--optimize-for-size --semi-space-growth-factor=1');
+}
+
 async function run(): Promise<void> {
   const program = new Command('hearthmesh')
     .description('Radio mesh firmware for the home, with a simulator')
     .version(packageVersion())
-    .showHelpAfterError('Add --help for usage.');
+    .showHelpAfterError('Add --help for usage.')
+    .hook('preAction', (_, command) => tuneProcess(command));
   for (const name of commandsNeeded(process.argv[2])) (await COMMANDS[name]())(program);
   await program.parseAsync();
 }

@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import { loadNetwork } from '../network/load.ts';
 import { UserError } from '../user-error.ts';
@@ -12,8 +11,6 @@ async function up(networkPath: string, options: UpOptions): Promise<void> {
   if (!options.virtual && options.speed) throw new UserError('Only virtual time has a speed. Add --virtual.');
   if (!options.virtual && options.boards !== undefined)
     throw new UserError('--boards is for virtual boards. Add --virtual.');
-  // Left alone, V8 lets garbage pile up to more than the gateway itself needs.
-  if (!options.virtual) setFlagsFromString('--optimize-for-size --semi-space-growth-factor=1');
   const network = loadNetwork(networkPath);
   await withInterrupt(async (signal) => {
     // A gateway that runs all year should not carry the simulator and the compiler.

@@ -1,10 +1,10 @@
 // Checks the radio, and times its interrupt. The radio's own lines are the only pins that a probe drives.
 import { isDeepStrictEqual } from 'node:util';
-import { SETTINGS_FILE } from '../../firmware/settings.ts';
 import type { BoardProfile } from '../../hal/boards/board.ts';
 import { RADIOS } from '../../hal/radios/index.ts';
 import type { RadioPins } from '../../hal/wiring.ts';
 import type { Repl } from '../flash/repl.ts';
+import { runningSettingsFile } from '../flash/updated-board.ts';
 import { type DelayOptions, measureInterruptLateness } from './delays.ts';
 import type { Verdict } from './findings.ts';
 
@@ -28,7 +28,7 @@ function openBus({ sck, miso, mosi, cs, busy }: RadioPins): string {
 /** On a node that was flashed with other radio pins, these may have a relay or a sensor on them. */
 async function isFlashedForOtherPins(repl: Repl, pins: RadioPins): Promise<boolean> {
   const flashed = await repl.run<RadioPins | null>(
-    `var s=S.readJSON("${SETTINGS_FILE}",true);return s&&s.wiring&&s.wiring.radioPins||null`,
+    `var s=S.readJSON("${await runningSettingsFile(repl)}",true);return s&&s.wiring&&s.wiring.radioPins||null`,
   );
   return flashed !== null && !isDeepStrictEqual(flashed, pins);
 }
