@@ -36,7 +36,8 @@ export class Schedule {
   isOverdue(job: Job): boolean {
     if (job.isFinished || job.asks === 0) return false;
     // One that has two images may have yet to find the host gone, and change over.
-    const changingMs = job.stage === 'ready' || job.stage === 'trial' ? 2 * 1000 * job.goal.patienceSeconds : 0;
+    const changingMs =
+      job.stage === 'ready' || job.stage === 'trial' ? 2 * 1000 * job.goal.patienceSeconds : 0;
     return (
       this.line.clock.now() - job.firstAskedAtMs > answerMs(this.home, job.node) + RESTART_MS + changingMs
     );

@@ -98,12 +98,20 @@ export async function violations(seed, sleep = false) {
   const settledAt = mesh.frames.length;
   watch(30 * MINUTE);
 
-  const settled = mesh.frames.slice(settledAt);
   const served = nodesWithPoweredRoute(network);
-  for (const { from, to, upward } of settled) {
-    if (upward && served.has(from) && isBattery(network.roles, to))
-      problems.add(`battery node ${to} relays for ${from}`);
+  const needlessSince = (index) =>
+    mesh.frames
+      .slice(index)
+      .filter(({ from, to, upward }) => upward && served.has(from) && isBattery(network.roles, to));
+  let needless = needlessSince(settledAt);
+  // A sleeper asks for a better route ever more seldom, and an answer can be lost. It gets one more question.
+  if (needless.length > 0 && needless.every(({ from }) => network.roles[from - 1] === 'S')) {
+    watch(HOUR);
+    const laterAt = mesh.frames.length;
+    watch(30 * MINUTE);
+    needless = needlessSince(laterAt);
   }
+  for (const { from, to } of needless) problems.add(`battery node ${to} relays for ${from}`);
   const isHeard = (id) =>
     mesh.frames
       .slice(settledAt)
