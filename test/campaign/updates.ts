@@ -14,7 +14,7 @@ export const createUpdateFigures = () => ({
   orders: 0,
   hostRestarts: 0,
   updated: 0,
-  failed: {},
+  notUpdated: {},
   nonces: 0,
   readingsOwed: 0,
   worstTimestampMs: 0,
@@ -52,7 +52,7 @@ export async function judgeUpdates(seed, engine, figures = createUpdateFigures()
       if (counted.has(name) || (stage !== 'updated' && stage !== 'failed')) continue;
       counted.add(name);
       if (stage === 'updated') figures.updated++;
-      else figures.failed[text] = (figures.failed[text] ?? 0) + 1;
+      else figures.notUpdated[text] = (figures.notUpdated[text] ?? 0) + 1;
     }
   }
 

@@ -21,6 +21,8 @@ const BROADCAST_HOPS = 6;
 const SLOWER = 1.3;
 const FASTER = 0.9;
 const SLOWEST = 4;
+/** Without acknowledgements, pieces get lost on a quiet channel too. */
+const SLOWEST_BROADCAST = 1.3;
 /** In gaps. The coordinator says nothing of a piece that it drops. */
 const LONGEST_LEAVING = 4;
 const BUSY_RETRY_MS = 25;
@@ -109,7 +111,10 @@ export class Transfer {
     this.isShort ||=
       this.fruitless >= FRUITLESS_BEFORE_SHORT && this.received < this.line.medium.messageBytes;
     const isCrowded = !hasAll || waitedMs > this.thereAndBackMs + 2 * this.gapMs;
-    this.caution = Math.min(SLOWEST, Math.max(1, this.caution * (isCrowded ? SLOWER : FASTER)));
+    this.caution = Math.min(
+      this.line.medium.broadcasts ? SLOWEST_BROADCAST : SLOWEST,
+      Math.max(1, this.caution * (isCrowded ? SLOWER : FASTER)),
+    );
     this.window = Math.min(
       LONGEST_WINDOW,
       Math.max(SHORTEST_WINDOW, hasAll ? this.window + 2 : this.window >> 1),

@@ -18,6 +18,7 @@ import { type Home, hopsTo, isLowOnBattery, isSlow, relayIdsOf, remembering } fr
 import { Schedule } from './schedule.ts';
 import { Settler } from './settler.ts';
 import type { UpdateOrder, UpdateStatus } from './status.ts';
+import { WayMender } from './way-mender.ts';
 
 const STEP_MS = 500;
 
@@ -36,6 +37,7 @@ export class Updates extends EventEmitter<{ change: [UpdateStatus] }> {
   private readonly line: Line;
   private readonly schedule: Schedule;
   private readonly settler: Settler;
+  private readonly wayMender: WayMender;
   private order: UpdateOrder | undefined;
   private isRunning = false;
   private move: Move | undefined;
@@ -61,6 +63,7 @@ export class Updates extends EventEmitter<{ change: [UpdateStatus] }> {
       const keys = options.keys();
       return keys && nodeKey(keys, node);
     });
+    this.wayMender = new WayMender(this.line, home);
     this.attach(link);
   }
 
@@ -153,6 +156,7 @@ export class Updates extends EventEmitter<{ change: [UpdateStatus] }> {
   stop(): void {
     this.line.clock.cancel(this.timer);
     this.line.stop();
+    this.wayMender.stop();
     this.line.link
       .off('message', this.onMessage)
       .off('updateReply', this.onReply)
@@ -270,8 +274,10 @@ export class Updates extends EventEmitter<{ change: [UpdateStatus] }> {
     const job = this.jobs.get(node);
     this.hasHeardOthers ||= node !== this.home.network.coordinator;
     this.settler.note(node, reply);
-    if (job && !job.isFinished && this.isRunning) job.onReply(reply);
-    else if (reply.type === 'state') this.settler.settle(node, reply);
+    if (job && !job.isFinished && this.isRunning) {
+      job.onReply(reply);
+      if (job.stage === 'updated' && !this.move) this.wayMender.onRestarted(node);
+    } else if (reply.type === 'state') this.settler.settle(node, reply);
     else if (reply.type !== 'reason') this.line.send(node, REST);
   };
 }
