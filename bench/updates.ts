@@ -129,6 +129,6 @@ if (part !== 'line') {
     'Duty cycle',
   ]);
   for (const hasBase of [true, false])
-    for (const seed of SEEDS.slice(0, 2)) table.push(await wholeHouse(loadNetwork(path), hasBase, seed));
+    for (const seed of SEEDS) table.push(await wholeHouse(loadNetwork(path), hasBase, seed));
   console.log(`Every program of ${path}.\n${table.toString()}`);
 }
