@@ -12,7 +12,7 @@ import type { Network, NetworkNode } from '../network/model.ts';
 import { platformOf } from '../network/pins.ts';
 
 /** The program with full queues, and without the parts below. */
-const BASE_BLOCKS = { coordinator: 2050, awake: 2195, sleepsInRam: 2270, rebootsToSleep: 2385 };
+const BASE_BLOCKS = { coordinator: 2050, awake: 2235, sleepsInRam: 2335, rebootsToSleep: 2395 };
 /** What the build saves on a node that would not fit otherwise: see tools/build/gather.ts. */
 const GATHERED_BLOCKS = { coordinator: 280, other: 360 };
 const NEIGHBOUR_BLOCKS = 2.5;
