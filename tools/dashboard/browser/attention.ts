@@ -27,6 +27,10 @@ const hasFailedCommand = ({ entities, actions }: NodeState): boolean =>
  */
 export const CONCERNS: Concern[] = [
   {
+    title: 'wet',
+    applies: ({ entities }) => entities.some(({ states, value }) => states?.[value ?? 0] === 'wet'),
+  },
+  {
     title: 'offline',
     applies: (node) => node.role !== 'coordinator' && !isUp(node) && statusOf(node) !== 'not heard yet',
   },
