@@ -101,7 +101,7 @@ export const hasMemoryToUpdate = (network: Network, node: NetworkNode): boolean 
   spareBlocks(network, node) + gatheredBlocks(node) >= UPDATER_BLOCKS;
 
 export const isShortOfMemory = (network: Network, node: NetworkNode): boolean =>
-  spareBlocks(network, node) < (hasMemoryToUpdate(network, node) ? UPDATER_BLOCKS : 0);
+  spareBlocks(network, node) < UPDATER_BLOCKS;
 
 /** The most variable blocks that the node's firmware is expected to hold at once, outside an update. */
 export const peakBlocks = (network: Network, node: NetworkNode): number =>

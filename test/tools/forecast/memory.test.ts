@@ -61,6 +61,8 @@ it('refuses more nodes than a small coordinator can track, but not on a Raspberr
 });
 
 it('charges a binding to the node that sends it', () => {
+  // So that the build saves on no node.
+  PLATFORMS.esp32.variableBlocks = Infinity;
   const house = loadNetwork(join(packageRoot, 'examples/house.yaml'));
   const dearer = house.nodes.filter(
     (node) => peakBlocks(house, node) > peakBlocks({ ...house, bindings: [] }, node),
