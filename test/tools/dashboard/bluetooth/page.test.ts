@@ -40,7 +40,7 @@ function flash(...words) {
   return program.parseAsync(['flash', ...words], { from: 'user' });
 }
 
-/** Runs the command until it has printed its address. `ended` gives its last words. */
+/** Runs the command until it has printed its address. Await `ended`, or its last words reach the next test. */
 async function serve(file, ...options) {
   vi.spyOn(console, 'error').mockImplementation(() => {});
   const log = vi.spyOn(console, 'log');
@@ -141,8 +141,10 @@ describeInBrowser('the Bluetooth page', (newPage) => {
 
     puck.powerUp({ holdsButton: true });
     puck.storage.write('hm.settings', settings);
-    await page.goto((await serve(file, '--rekey')).address);
+    const forced = await serve(file, '--rekey');
+    await page.goto(forced.address);
     expect(await press(page)).toMatch(/flashed and running.*held another network key/s);
+    expect(await forced.ended).toContain('Radio self-test: passed');
   });
 
   test('survives the wrong browser, a reload and a broken link, and reports a missing radio', async () => {
