@@ -1,3 +1,4 @@
+export const PAGE_BYTES = 4096;
 const FILE_HEADER_BYTES = 32;
 const ALIGNMENT_BYTES = 4;
 
@@ -7,4 +8,9 @@ export function storageBytes(files: Record<string, string>): number {
     (sum, text) => sum + FILE_HEADER_BYTES + Math.ceil(text.length / ALIGNMENT_BYTES) * ALIGNMENT_BYTES,
     0,
   );
+}
+
+/** The length of a file that, behind others that take `bytesBefore`, ends on a page boundary. A file cannot be empty. */
+export function paddingLength(bytesBefore: number): number {
+  return PAGE_BYTES - ((bytesBefore + FILE_HEADER_BYTES) % PAGE_BYTES);
 }

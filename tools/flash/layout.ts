@@ -1,10 +1,9 @@
 // A compaction closes the gaps that erased files leave. On an ESP32, running code does not survive being moved by one.
 import { PADDING_FILE } from '../../firmware/update/files.ts';
-import { storageBytes } from '../build/storage-size.ts';
+import { PAGE_BYTES, paddingLength, storageBytes } from '../build/storage-size.ts';
 import { UserError } from '../user-error.ts';
 import { type Repl, stringSource } from './repl.ts';
 
-const PAGE_BYTES = 4096;
 const HEADER_BYTES = storageBytes({ empty: '' });
 /** Padding must leave this much for the files that the firmware writes. */
 const WORKING_BYTES = 2 * PAGE_BYTES;
@@ -35,10 +34,10 @@ export async function padToPage(repl: Repl, movingFiles: string[]): Promise<void
   const { totalBytes, fileBytes } = await readStats(repl);
   const fixedBytes = fileBytes - (await bytesOfFiles(repl, movingFiles));
   if (fixedBytes % PAGE_BYTES === 0) return;
-  // A file cannot be empty.
-  const endBytes = PAGE_BYTES * Math.ceil((fixedBytes + HEADER_BYTES + 1) / PAGE_BYTES);
+  const length = paddingLength(fixedBytes);
+  const endBytes = fixedBytes + HEADER_BYTES + length;
   if (totalBytes - endBytes < WORKING_BYTES) return;
-  await repl.run(`S.write("${PADDING_FILE}"," ",0,${endBytes - fixedBytes - HEADER_BYTES})`);
+  await repl.run(`S.write("${PADDING_FILE}"," ",0,${length})`);
 }
 
 /** Leaves no erased file. A power cut meanwhile can destroy any other. */

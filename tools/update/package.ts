@@ -1,16 +1,15 @@
 // What is sent to a node: the difference between what it has and what it should have.
-import { PADDING_FILE, PROGRAM_FILE, UPDATER_FILE } from '../../firmware/update/files.ts';
+import { PROGRAM_FILE, UPDATER_FILE } from '../../firmware/update/files.ts';
 import { type FileEntry, type Header, PACKAGE_VERSION } from '../../firmware/update/package.ts';
 import type { ImageArchive } from '../build/image-archive.ts';
 import { IMAGE_FILES, markOf, type NodeImage } from '../build/node-image.ts';
-import { storageBytes } from '../build/storage-size.ts';
+import { paddingLength, storageBytes } from '../build/storage-size.ts';
 import { checksum } from '../checksum.ts';
 import { derive } from '../network/keys.ts';
 import { compress } from './compress.ts';
 import type { Description } from './messages.ts';
 import { seal } from './seal.ts';
 
-const PAGE_BYTES = 4096;
 /** For the boot record, the node's state, and the settings that it has now. */
 const WORKING_ROOM_BYTES = 2048;
 /** Offsets in a package have 16 bits. */
@@ -39,16 +38,15 @@ export const targetOf = ({ nodeKey, content, part }: Goal): number =>
 export const isRunning = (image: NodeImage, description: Description): boolean =>
   IMAGE_FILES.every((file) => description.marks[file] === markOf(image, file));
 
-/** Makes a slot a whole number of pages. A file cannot be empty. */
+/** Makes a slot a whole number of pages. */
 function paddingBytes({ program, updater }: NodeImage): number {
-  const bytes = storageBytes({ [PROGRAM_FILE]: program, [UPDATER_FILE]: updater, [PADDING_FILE]: '' });
-  return PAGE_BYTES - (bytes % PAGE_BYTES);
+  return paddingLength(storageBytes({ [PROGRAM_FILE]: program, [UPDATER_FILE]: updater }));
 }
 
 function filesToSend(image: NodeImage, has: Description, archive?: ImageArchive): [string, string?][] {
-  const hasCode =
+  const runsSameCode =
     has.marks.program === markOf(image, 'program') && has.marks.updater === markOf(image, 'updater');
-  const files = hasCode ? (['settings'] as const) : IMAGE_FILES;
+  const files = runsSameCode ? (['settings'] as const) : IMAGE_FILES;
   return files.map((file) => [image[file], archive?.recall(file, has.marks[file])]);
 }
 
