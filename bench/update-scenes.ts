@@ -1,8 +1,7 @@
 // Networks whose boards run what an earlier file built, for the benchmark and the tests of updates.
 import type { BuiltBoards } from '../tools/build/built-boards.ts';
 import { buildCodeFiles } from '../tools/build/code-files.ts';
-import { nodeKeyFiles } from '../tools/build/node-files.ts';
-import { settingsFiles } from '../tools/build/settings-files.ts';
+import { nodeFiles } from '../tools/build/node-files.ts';
 import { parseNetwork } from '../tools/network/load.ts';
 import type { Network } from '../tools/network/model.ts';
 import { withSupplyProbes } from '../tools/sim/board/analog.ts';
@@ -19,11 +18,7 @@ export async function boardsBuiltFrom(described: Network): Promise<BuiltBoards> 
   const filesById = new Map<number, Record<string, string>>();
   for (const node of network.nodes) {
     const code = codeFiles(node);
-    filesById.set(node.id, {
-      ...code,
-      ...nodeKeyFiles(KEYS, node.id, code, FLASHED_AT_MS),
-      ...settingsFiles(network, node, KEYS.key, FLASHED_AT_MS),
-    });
+    filesById.set(node.id, nodeFiles(network, node, KEYS, code, FLASHED_AT_MS, { isKeyFirst: true }));
   }
   return { ...KEYS, filesById };
 }

@@ -1,4 +1,4 @@
-// The files of a node that hold its secrets.
+// A node's Storage files: its code, and beside it those that hold its secrets.
 import {
   LOADER_FILE,
   NODE_KEY_FILE,
@@ -25,6 +25,27 @@ export function nodeKeyFiles(
 ): Record<string, string> {
   const key = LOADER_FILE in codeFiles && nodeKey(keys, id);
   return key ? keyFile(key, derive(key, 'first turn', `${nowMs}`).readInt32BE()) : {};
+}
+
+interface Variant {
+  /** How far ahead of the date the frame counters start. */
+  leadMs?: number;
+  /** The simulator's order. A file's place sets the time that it takes to find, and so the course of a run. */
+  isKeyFirst?: boolean;
+}
+
+/** The code, the settings and the node key, as they are built at the date `nowMs`. */
+export function nodeFiles(
+  network: Network,
+  node: NetworkNode,
+  keys: Keys,
+  code: Record<string, string>,
+  nowMs: number,
+  { leadMs = 0, isKeyFirst = false }: Variant = {},
+): Record<string, string> {
+  const settings = settingsFiles(network, node, keys.key, nowMs + leadMs);
+  const key = nodeKeyFiles(keys, node.id, code, nowMs);
+  return isKeyFirst ? { ...code, ...key, ...settings } : { ...code, ...settings, ...key };
 }
 
 /** As long as they can be, so that what fits a board does not depend on its keys. */

@@ -1,10 +1,9 @@
 import Table from 'cli-table3';
 import type { Command } from 'commander';
 import { archiveOnDisk } from '../build/image-archive.ts';
-import { nodeKeyFiles } from '../build/node-files.ts';
+import { nodeFiles } from '../build/node-files.ts';
 import { imageOf } from '../build/node-image.ts';
 import { writeOutputFolder } from '../build/output-folder.ts';
-import { settingsFiles } from '../build/settings-files.ts';
 import { checkStorageBudget, storageLimitBytes } from '../build/storage-limit.ts';
 import { storageBytes } from '../build/storage-size.ts';
 import { updateLimits } from '../build/update-limits.ts';
@@ -30,17 +29,14 @@ async function build(networkPath: string, options: { out: string }): Promise<voi
   const nowMs = Date.now();
   for (const node of network.nodes) {
     const code = codeFiles(node);
-    const settings = {
-      ...settingsFiles(network, node, keys.key, nowMs),
-      ...nodeKeyFiles(keys, node.id, code, nowMs),
-    };
-    const files = { ...code, ...settings };
+    const files = nodeFiles(network, node, keys, code, nowMs);
     checkStorageBudget(node, files);
     filesById.set(node.id, files);
     archive.remember(imageOf(files));
     for (const limit of updateLimits(network, node, code)) console.error(limit);
     const percent = Math.ceil((100 * storageBytes(files)) / storageLimitBytes(node));
-    table.push([node.id, node.name, node.role, storageBytes(code), storageBytes(settings), `${percent} %`]);
+    const settingsBytes = storageBytes(files) - storageBytes(code);
+    table.push([node.id, node.name, node.role, storageBytes(code), settingsBytes, `${percent} %`]);
   }
   writeOutputFolder(options.out, filesById);
   console.log(

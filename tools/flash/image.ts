@@ -1,8 +1,8 @@
 import { archiveOnDisk } from '../build/image-archive.ts';
-import { nodeKeyFiles } from '../build/node-files.ts';
+import { nodeFiles } from '../build/node-files.ts';
 import { imageOf } from '../build/node-image.ts';
 import { outputsOffFiles } from '../build/outputs-off.ts';
-import { nodeSettings, settingsFiles } from '../build/settings-files.ts';
+import { nodeSettings } from '../build/settings-files.ts';
 import { CODE_FILE } from '../build/start-files.ts';
 import { checkStorageBudget } from '../build/storage-limit.ts';
 import { updateLimits } from '../build/update-limits.ts';
@@ -27,11 +27,9 @@ export async function boardImage(
   const { [CODE_FILE]: code, ...bootFiles } = codeFiles;
   const { key, secret } = keys;
   const leadSeconds = (): number => leads?.secondsOf(node.id) ?? 0;
-  const settingsNow = (): Record<string, string> => ({
-    ...settingsFiles(network, node, key, Date.now() + 1000 * leadSeconds()),
-    ...nodeKeyFiles(keys, node.id, codeFiles, Date.now()),
-  });
-  const built = { ...codeFiles, ...settingsNow() };
+  const filesNow = (): Record<string, string> =>
+    nodeFiles(network, node, keys, codeFiles, Date.now(), { leadMs: 1000 * leadSeconds() });
+  const built = filesNow();
   checkStorageBudget(node, built);
   archiveOnDisk(secret).remember(imageOf(built));
   return {
@@ -41,7 +39,7 @@ export async function boardImage(
     limits: updateLimits(network, node, codeFiles),
     memory: { blocks: neededBlocks(network, node), cure: memoryCure(network, node) },
     settingsFiles: () => ({
-      ...settingsNow(),
+      ...Object.fromEntries(Object.entries(filesNow()).filter(([name]) => !(name in codeFiles))),
       ...bootFiles,
       ...outputsOffFiles(nodeSettings(network, node, key)),
     }),

@@ -2,9 +2,9 @@
 import type { NodeSettings } from '../../firmware/settings.ts';
 import type { BuiltBoards } from '../build/built-boards.ts';
 import { ImageArchive } from '../build/image-archive.ts';
-import { nodeKeyFiles } from '../build/node-files.ts';
+import { nodeFiles } from '../build/node-files.ts';
 import { imageOf } from '../build/node-image.ts';
-import { nodeSettings, settingsFiles } from '../build/settings-files.ts';
+import { nodeSettings } from '../build/settings-files.ts';
 import { asFlashed } from '../build/start-files.ts';
 import { KEY_BYTES, type Keys, SECRET_BYTES, withNodeRevoked } from '../network/keys.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
@@ -56,11 +56,7 @@ export class Workshop {
 
   private build(node: NetworkNode, nowMs: number): Record<string, string> {
     const code = this.engine.codeFiles(node);
-    return {
-      ...code,
-      ...nodeKeyFiles(this.keys, node.id, code, START_DATE_MS + nowMs),
-      ...settingsFiles(this.network, node, this.keys.key, START_DATE_MS + nowMs),
-    };
+    return nodeFiles(this.network, node, this.keys, code, START_DATE_MS + nowMs, { isKeyFirst: true });
   }
 
   private randomBytes(name: string, length: number): Uint8Array {
