@@ -5,7 +5,6 @@ import type { PinMode } from '../../../hal/hal.ts';
 import type { Cancel, VirtualBoard, Work } from '../../../hal/mock/virtual-board.ts';
 import { type ChargeShares, totalMicroamps } from '../../forecast/charge.ts';
 import { outputsOnAtBoot } from '../../forecast/pin-warnings.ts';
-import { drawOf } from '../../forecast/sensor-charge.ts';
 import { type Device, isActiveLow, isOutput } from '../../network/device.ts';
 import type { NetworkNode } from '../../network/model.ts';
 import { platformOf } from '../../network/pins.ts';
@@ -15,16 +14,17 @@ import { Antenna } from '../air/antenna.ts';
 import type { Machine } from '../machine.ts';
 import { createRandomStream } from '../random-stream.ts';
 import type { ScheduledEvent, Scheduler } from '../scheduler.ts';
-import { sensorLevel, supplyMillivolts } from './analog.ts';
-import { dividerShare } from './battery-divider.ts';
+import { sensorLevel } from './analog.ts';
 import { DutyCycleMeter } from './duty-cycle-meter.ts';
 import { EnergyMeter } from './energy.ts';
 import { Flash, STORAGE_FULL } from './flash.ts';
 import { Gpio } from './gpio.ts';
+import { LeakMeter } from './leak-meter.ts';
 import { Processor } from './processor.ts';
 import { RadioPort } from './radio-port.ts';
 import { SimulatedBuses } from './sensor-buses.ts';
 import { SleepClock } from './sleep-clock.ts';
+import { SupplySampler } from './supply-sampler.ts';
 import { UartWire } from './uart.ts';
 import { Watchdog } from './watchdog.ts';
 
@@ -67,8 +67,6 @@ export class Board implements VirtualBoard {
   private readonly platform: Platform;
   /** Inputs whose pull-up in the processor stays off. */
   private readonly unpulledPins: number[];
-  /** The sensors whose own current counts, by the pin that powers them, if any. */
-  private readonly loads: { powerPin: number | undefined; microamps: number }[];
   private readonly scheduler: Scheduler;
   private readonly processor: Processor;
   private readonly antenna: Antenna;
@@ -76,17 +74,14 @@ export class Board implements VirtualBoard {
   private readonly toHost: UartWire;
   private readonly fromHost: UartWire;
   private readonly energy: EnergyMeter;
+  private readonly leaks: LeakMeter;
+  private readonly supply: SupplySampler;
   private readonly sleepClock: SleepClock;
   private readonly dutyCycle = new DutyCycleMeter();
   /** The end of a deep sleep, or of a boot. */
   private booting: ScheduledEvent | undefined;
   private systemMicrosAtBoot = 0;
   private bootedAtMicros = 0;
-  /** When the boot's pull-up let go of the battery pin. Undefined while it has not. */
-  private dividerFreedAtMicros: number | undefined;
-  private supplySamples = 0;
-  /** Without those that a handler running ahead of virtual time has taken, and a power cut may yet undo. */
-  private supplySamplesSeen = 0;
 
   constructor(private readonly options: BoardOptions) {
     const { scheduler } = options.air;
@@ -105,14 +100,10 @@ export class Board implements VirtualBoard {
     const driving = devices.filter(({ type }) => DEVICE_TYPES[type].drivesPin);
     const pulledUpOutside = unpulled.filter((device) => !driving.includes(device)).map(({ pin }) => pin);
     this.unpulledPins = unpulled.map(({ pin }) => pin);
-    this.loads = devices
-      .map((device) => ({
-        powerPin: device.options.powerPin,
-        microamps: drawOf(device, device.options.everyMs ?? options.node.reportEveryMs).restMicroamps,
-      }))
-      .filter(({ microamps }) => microamps > 0);
     this.gpio = new Gpio(this.platform.deadPins, pulledUpOutside, () => this.meterLeaks());
     this.flash = new Flash(this.processor, this.platform, () => this.meterLeaks());
+    this.leaks = new LeakMeter(options.node, this.gpio, this.flash);
+    this.supply = new SupplySampler(options.node, this.processor, options.onSupplySampled);
     this.buses = new SimulatedBuses(options.node.devices, {
       nowMicros: () => this.processor.nowMicros,
       onPwm: (pin, share) => this.onPwm(pin, share),
@@ -219,7 +210,7 @@ export class Board implements VirtualBoard {
   }
 
   setPinMode(pin: number, mode: PinMode): void {
-    if (pin === this.options.node.wiring.batteryPin) this.dividerFreedAtMicros ??= this.processor.nowMicros;
+    if (pin === this.options.node.wiring.batteryPin) this.supply.freeDivider();
     this.changePin(pin, () => this.gpio.setMode(pin, mode));
   }
 
@@ -245,7 +236,7 @@ export class Board implements VirtualBoard {
     this.changePin(pin, () => this.gpio.write(pin, high));
     if (this.gpio.read(pin) === before) return;
     this.buses.powerChanged(pin);
-    if (this.loads.some(({ powerPin }) => powerPin === pin)) this.meterLeaks();
+    if (this.leaks.powersLoad(pin)) this.meterLeaks();
     this.processor.atOwnTime(() => this.options.onOutput?.(pin, high));
   }
 
@@ -269,30 +260,12 @@ export class Board implements VirtualBoard {
 
   readAnalog(pin: number): number {
     const { node, seed } = this.options;
-    if (pin !== node.wiring.batteryPin)
-      return this.buses.heldAnalog(pin) ?? sensorLevel(seed, node.id, pin, this.processor.nowMicros);
-    const fullScale = node.wiring.batteryFullScaleMillivolts!;
-    if (!this.platform.pulledUpAtBoot?.includes(pin)) return this.readSupply() / fullScale;
-    // A conversion turns the pull-up off too.
-    const sinceMicros = this.processor.nowMicros - (this.dividerFreedAtMicros ??= this.processor.nowMicros);
-    return (
-      this.sampleSupply((millivolts) =>
-        Math.round(fullScale * dividerShare(millivolts / fullScale, sinceMicros)),
-      ) / fullScale
-    );
+    if (pin === node.wiring.batteryPin) return this.supply.readBatteryPin();
+    return this.buses.heldAnalog(pin) ?? sensorLevel(seed, node.id, pin, this.processor.nowMicros);
   }
 
   readSupply(): number {
-    return this.sampleSupply((millivolts) => millivolts);
-  }
-
-  private sampleSupply(measure: (millivolts: number) => number): number {
-    const millivolts = measure(supplyMillivolts(this.options.node, this.supplySamples++));
-    this.processor.atOwnTime(() => {
-      this.supplySamplesSeen++;
-      this.options.onSupplySampled(millivolts);
-    });
-    return millivolts;
+    return this.supply.readMillivolts();
   }
 
   writeSerial(text: string): void {
@@ -347,13 +320,7 @@ export class Board implements VirtualBoard {
   }
 
   private meterLeaks(): void {
-    const sensorMicroamps = this.loads
-      .filter(({ powerPin }) => powerPin === undefined || this.gpio.output(powerPin))
-      .reduce((sum, { microamps }) => sum + microamps, 0);
-    this.energy.setLeak(
-      this.scheduler.nowMicros,
-      this.flash.microamps + this.gpio.microamps(this.platform.pullUpMicroamps) + sensorMicroamps,
-    );
+    this.energy.setLeak(this.scheduler.nowMicros, this.leaks.microamps);
   }
 
   private get bootMicros(): number {
@@ -373,13 +340,12 @@ export class Board implements VirtualBoard {
     this.wakeCause = undefined;
     this.systemMicrosAtBoot = 0;
     this.flash.interrupt(this.scheduler.nowMicros);
-    this.supplySamples = this.supplySamplesSeen;
+    this.supply.reset();
     this.processor.reset();
     this.transceiver.reset();
     this.watchdog.stop();
     this.gpio.reset();
     this.buses.pwmShares.clear();
-    this.dividerFreedAtMicros = undefined;
     this.machine.halt(powerLost);
   }
 
