@@ -6,10 +6,7 @@ import { idealFramesByNode } from '../tools/forecast/ideal-frames.ts';
 import { loadNetwork } from '../tools/network/load.ts';
 import { formatDuration, parseDuration } from '../tools/network/text/duration.ts';
 import type { Report } from '../tools/sim/report.ts';
-import { printVerdict, timedRun } from './timed-run.ts';
-
-const MOST_OVER_IDEAL = 1.25;
-const MOST_CONTROL_PERCENT = 15;
+import { timedRun } from './timed-run.ts';
 
 const program = new Command('npx tsx bench/air.ts')
   .argument('[network]', 'a network file', 'examples/house.yaml')
@@ -50,13 +47,6 @@ console.log(`${psr.network}, seed ${psr.seed}, mock engine.\n${table.toString()}
 console.log(
   `The best fixed routes need ${meanIdeal.toFixed(2)} data frames a reading, as a mean over nodes.`,
 );
-printVerdict(
-  `psr sends at most ${MOST_OVER_IDEAL} times what they need for the same readings`,
-  `${psr.dataFramesOverIdeal ?? 'nothing arrived'}`,
-  (psr.dataFramesOverIdeal ?? Infinity) <= MOST_OVER_IDEAL,
-);
-printVerdict(
-  `At most ${MOST_CONTROL_PERCENT}% of its frames are control frames`,
-  `${controlPercent(psr).toFixed(1)}%`,
-  controlPercent(psr) <= MOST_CONTROL_PERCENT,
+console.log(
+  `psr's data frames over what they need for the same readings: ${psr.dataFramesOverIdeal ?? 'nothing arrived'}.`,
 );

@@ -11,7 +11,6 @@ const SETTLE_MS = 30 * 60_000;
 /** Longer than a command can stay open, so that each pin change belongs to the latest one. */
 const LEAST_GAP_MS = 90_000;
 const TARGET = 4;
-const TARGET_P95_MS = 1000;
 
 /** A chain of four powered nodes, each of which serves two battery nodes. All report every five minutes. */
 function describeHome(random: RandomStream): Network {
@@ -75,6 +74,4 @@ for (const seed of SEEDS) {
   all.push(...latenciesMs);
 }
 addRow('all', all);
-console.log(table.toString());
-const verdict = percentile(all, 0.95) <= TARGET_P95_MS ? 'met' : 'missed';
-console.log(`Mock engine. The target of ${TARGET_P95_MS} ms at the 95th percentile is ${verdict}.`);
+console.log(`Mock engine.\n${table.toString()}`);

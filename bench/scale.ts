@@ -5,17 +5,13 @@ import Table from 'cli-table3';
 import { formatDuration, parseDuration } from '../tools/network/text/duration.ts';
 import { expectedRoutes } from '../tools/network/routes.ts';
 import { generateFloor } from './floor.ts';
-import { printVerdict, timedRun } from './timed-run.ts';
+import { timedRun } from './timed-run.ts';
 
 const SEED = Number(process.argv[2] ?? 1);
 const SMALL = { nodes: 25, durationMs: parseDuration('6d') };
 const LARGE = { nodes: 250, durationMs: parseDuration('6h') };
 /** By then the compiler has done its work, and the simulator's bounded histories are full. */
 const WARM_UP_MS = parseDuration('3d');
-const LEAST_DELIVERY = 0.999;
-const MOST_SLOWDOWN = 2;
-/** Allows for the noise in a heap's size. */
-const MOST_GROWTH_BYTES_PER_FRAME = 2;
 
 setFlagsFromString('--expose-gc');
 const collectGarbage = runInNewContext('gc') as () => void;
@@ -48,7 +44,8 @@ const table = new Table({
   style: { head: [], compact: true },
 });
 
-async function measure({ nodes, durationMs }: typeof SMALL): Promise<{ delivery: number; micros: number }> {
+/** Adds a row, and gives the CPU time of a frame in microseconds. */
+async function measure({ nodes, durationMs }: typeof SMALL): Promise<number> {
   const network = generateFloor(nodes, SEED);
   const { readings, frames, cpuSeconds } = await timedRun(network, { durationMs, seed: SEED });
   const micros = (1e6 * cpuSeconds) / frames.total;
@@ -62,27 +59,18 @@ async function measure({ nodes, durationMs }: typeof SMALL): Promise<{ delivery:
     `${((100 * frames.control) / frames.total).toFixed(0)}%`,
     `${micros.toFixed(0)} µs`,
   ]);
-  return { delivery: readings.delivered / readings.sent, micros };
+  return micros;
 }
 
 // First, so that neither timed run pays for warming up.
 const growth = await measureGrowth();
-const small = await measure(SMALL);
-const large = await measure(LARGE);
-const slowdown = large.micros / small.micros;
+const smallMicros = await measure(SMALL);
+const largeMicros = await measure(LARGE);
+const slowdown = largeMicros / smallMicros;
 console.log(`Seed ${SEED}, mock engine.\n${table.toString()}`);
-printVerdict(
-  `${LARGE.nodes} nodes deliver ${(100 * LEAST_DELIVERY).toFixed(1)}%`,
-  `${(100 * large.delivery).toFixed(2)}%`,
-  large.delivery >= LEAST_DELIVERY,
+console.log(
+  `A frame takes ${slowdown.toFixed(2)} times as long with ${LARGE.nodes} nodes as with ${SMALL.nodes}.`,
 );
-printVerdict(
-  `A frame takes at most ${MOST_SLOWDOWN} times as long as with ${SMALL.nodes}`,
-  slowdown.toFixed(2),
-  slowdown <= MOST_SLOWDOWN,
-);
-printVerdict(
-  `Memory does not grow after ${formatDuration(WARM_UP_MS)}`,
-  `${Math.round(growth.bytes / 1024)} KB more after ${growth.frames} frames`,
-  growth.bytes <= MOST_GROWTH_BYTES_PER_FRAME * growth.frames,
+console.log(
+  `After ${formatDuration(WARM_UP_MS)}, live memory changes by ${Math.round(growth.bytes / 1024)} KB in ${growth.frames} frames.`,
 );

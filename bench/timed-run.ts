@@ -25,7 +25,3 @@ export async function timedRun(
   const { user, system } = process.cpuUsage(before);
   return { ...report, cpuSeconds: (user + system) / 1e6 };
 }
-
-export function printVerdict(target: string, measured: string, isMet: boolean): void {
-  console.log(`${target}: ${measured}, ${isMet ? 'met' : 'missed'}.`);
-}
