@@ -10,10 +10,11 @@ import { updateLimits } from '../build/update-limits.ts';
 import { radioWarnings } from '../forecast/radio-warnings.ts';
 import { loadKeysToFlash } from '../network/key-file.ts';
 import { loadNetwork } from '../network/load.ts';
+import { printWarnings } from './print-warnings.ts';
 
 async function build(networkPath: string, options: { out: string }): Promise<void> {
   const network = loadNetwork(networkPath);
-  for (const warning of radioWarnings(network)) console.error(`Warning: ${warning}`);
+  printWarnings(network, radioWarnings(network));
   // The compiler takes most of a second to load, which other commands should not pay.
   const { buildCodeFiles } = await import('../build/code-files.ts');
   const codeFiles = await buildCodeFiles(network);

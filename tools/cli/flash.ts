@@ -15,6 +15,7 @@ import { UserError } from '../user-error.ts';
 import { announceConnection, PORT_OPTION } from './board-port.ts';
 import { findNode } from './find-node.ts';
 import { flashFromBrowser } from './flash-bluetooth.ts';
+import { printWarnings } from './print-warnings.ts';
 
 interface Options {
   port?: string;
@@ -79,7 +80,7 @@ async function flash(networkPath: string, reference: string, options: Options): 
       `Node ${node.id} (${node.name}) is a ${node.profile.title}, which is not flashed. ` +
         'Copy the network file and its key there, and run "hearthmesh up" on it.',
     );
-  for (const warning of radioWarnings(network)) console.error(`Warning: ${warning}`);
+  printWarnings(network, radioWarnings(network));
   if (!node.profile.usb) {
     if (options.port !== undefined)
       throw new UserError(`A ${node.profile.title} is flashed over Bluetooth. Leave out --port.`);

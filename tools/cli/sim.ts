@@ -12,6 +12,7 @@ import { formatSummary } from '../sim/summary.ts';
 import { TraceFile } from '../sim/trace.ts';
 import { UserError } from '../user-error.ts';
 import { EXIT_INTERRUPTED, withInterrupt } from './interrupt.ts';
+import { printWarnings } from './print-warnings.ts';
 import { BOARDS_OPTION, boardsFrom, durationOption, engineOption } from './run-options.ts';
 
 /** A run that is over sooner shows no progress bar. */
@@ -69,6 +70,7 @@ async function sim(path: string, options: SimOptions, command: Command): Promise
     throw new UserError(`${path} is the network file. Give --trace a file of its own, such as trace.jsonl.`);
   }
   const network = loadNetwork(path, options.protocol);
+  printWarnings(network);
   const boards = boardsFrom(options.boards, network, path);
   if (boards && command.getOptionValueSource('engine') === 'default') options.engine = 'bundle';
   await withInterrupt(async (signal) => {

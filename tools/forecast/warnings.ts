@@ -53,6 +53,7 @@ function channelWarnings(forecasts: NodeForecast[]): string[] {
 /** What is valid in a network but likely to disappoint, each with its cure. */
 export function warningsFor(network: Network, forecasts: NodeForecast[]): string[] {
   return [
+    ...(network.textWarnings ?? []),
     ...radioWarnings(network),
     ...pinWarnings(network),
     ...outputWarnings(network),

@@ -12,12 +12,20 @@ import { resolveEvents } from './file/resolve-events.ts';
 import { ANCHOR_HOLDER, NETWORK_FILE_VERSION, type NetworkFile, networkSchema } from './file/schema.ts';
 import type { AirConditions, Network } from './model.ts';
 import { resolveSimulatedChips } from './simulated-chips.ts';
+import { describeCut, findCutText } from './text/cut-text.ts';
 import { resolveOwnFile } from './text/own-file.ts';
-import { fold, type KeyPath, type Problem, ProblemList, type Report } from './text/problems.ts';
+import {
+  fold,
+  formatProblem,
+  type KeyPath,
+  type Problem,
+  ProblemList,
+  type Report,
+} from './text/problems.ts';
 import { readTextFile, tidyText } from './text/text-file.ts';
 import { validate } from './text/validate.ts';
 import { isMapping } from './text/values.ts';
-import { parseYaml } from './text/yaml-source.ts';
+import { parseYaml, type YamlSource } from './text/yaml-source.ts';
 
 const MAX_FILE_BYTES = 1024 * 1024;
 
@@ -45,6 +53,14 @@ function isReadable(data: unknown, report: Report): data is Record<string, unkno
 
 function withoutAnchorHolders(data: Record<string, unknown>): Record<string, unknown> {
   return Object.fromEntries(Object.entries(data).filter(([key]) => !ANCHOR_HOLDER.test(key)));
+}
+
+/** Only for a file whose values are all well formed. */
+function cutTextIn({ data, commented }: YamlSource, file: string): Problem[] {
+  const fits = (changed: unknown): boolean => networkSchema.safeParse(changed).success;
+  return findCutText(commented, withoutAnchorHolders(data as Record<string, unknown>), fits).map((value) =>
+    problemAt(file, value.line, value.path, describeCut(value)),
+  );
 }
 
 function listLinks(
@@ -93,6 +109,7 @@ export function parseNetwork(text: string, path = 'network.yaml', protocol?: Pro
     isReadable(source.data, refuse) && validate(networkSchema, withoutAnchorHolders(source.data), refuse);
   if (!file) throw problems.toError();
   file.protocol = protocol ?? file.protocol;
+  const cuts = refused.length === 0 ? cutTextIn(source, path) : [];
 
   // Nothing more can be said of a device whose type is unknown.
   const untyped = refused.filter((at) => at.at(-1) === 'type').map((at) => at.slice(0, -1));
@@ -100,7 +117,11 @@ export function parseNetwork(text: string, path = 'network.yaml', protocol?: Pro
   const report: Report = (at, message) => {
     if (refused.some((earlier) => at.every((step, index) => step === earlier[index]))) return;
     if (untyped.some((device) => device.every((step, index) => step === at[index]))) return;
-    problems.add(problemAt(path, source.lineOf(at), at, message));
+    const line = source.lineOf(at);
+    problems.add(problemAt(path, line, at, message));
+    // It may be the cause, as when Room #1 and Room #2 turn out to be one name.
+    const cut = cuts.find((each) => each.line === line);
+    if (cut) problems.add(cut);
   };
   const { nodes, chips } = resolveNodes(file, dirname(path), report);
   resolveSimulatedChips(file, nodes, report);
@@ -143,6 +164,7 @@ export function parseNetwork(text: string, path = 'network.yaml', protocol?: Pro
       events,
       referenceLoopMs: file.simulation.referenceLoop,
     },
+    ...(cuts.length > 0 && { textWarnings: [...new Set(cuts.map(formatProblem))] }),
   };
 }
 

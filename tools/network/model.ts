@@ -98,6 +98,8 @@ export interface Network {
   coordinator: number;
   bindings: Binding[];
   simulation: SimulationSettings;
+  /** Where the file may not say what its writer meant, each with file and line. */
+  textWarnings?: string[];
 }
 
 /** Whether it sends readings and takes commands. A coordinator does only if it has devices or a script. */

@@ -54,6 +54,18 @@ test('reloads a changed file, at SIGHUP too, and runs on through a bad one', asy
   expect(up.log).not.toContain('"type":"reading"');
 });
 
+test('warns once of text that a comment cuts short, at the start and after an edit', async () => {
+  const file = networkFile();
+  const text = 'name: home #1\nnodes:\n  - id: 1\n    role: coordinator\n    name: hub';
+  writeFileSync(file, text);
+  const up = await startUp([file, ...VIRTUAL, '--mqtt-port', '0'], { ready: 'real speed' });
+  expect(up.log).toContain('home.yaml:1: name: this is read as');
+  writeFileSync(`${file}~`, `${text} #2`);
+  renameSync(`${file}~`, file);
+  await eventually(() => expect(up.log).toContain('is as it was'));
+  expect(up.log.match(/home\.yaml:\d/g)).toEqual(['home.yaml:1', 'home.yaml:5']);
+});
+
 test('backs up a running gateway into a folder that one can be started from', () => {
   const [file, folder] = [networkFile(), join(scratchFolder(), 'backup')];
   expect(hearthmesh('backup', file, folder)).toMatchObject({

@@ -24,6 +24,9 @@ function stampOf(path: string): string {
   }
 }
 
+const isSameNetwork = (one: Network, other: Network): boolean =>
+  isDeepStrictEqual({ ...one, textWarnings: [] }, { ...other, textWarnings: [] });
+
 function refuseDeepChange(old: Network, network: Network): void {
   if (network.name !== old.name)
     throw new UserError("The network's name, which is in every topic, changes only at a restart.");
@@ -57,12 +60,20 @@ export function reloadOnChange(
   let programs = programsMark(current);
   let [loadedStamp, lastStamp] = [stampOf(networkPath), ''];
   let reloading: Promise<unknown> = Promise.resolve();
+  let toldWarnings: string[] = [];
+
+  function tellNewWarnings({ textWarnings = [] }: Network): void {
+    for (const text of textWarnings) if (!toldWarnings.includes(text)) log.warn(text, { type: 'text' });
+    toldWarnings = textWarnings;
+  }
 
   /** Says whether it had to. */
   async function reload(isNeeded: (network: Network) => boolean): Promise<boolean> {
     loadedStamp = stampOf(networkPath);
     const network = loadNetwork(networkPath);
-    if (run.signal.aborted || (isDeepStrictEqual(network, current) && !isNeeded(network))) return false;
+    // Even if nothing else has changed: a name to which #2 is added reads as before.
+    tellNewWarnings(network);
+    if (run.signal.aborted || (isSameNetwork(network, current) && !isNeeded(network))) return false;
     refuseDeepChange(current, network);
     await apply(network);
     log.info(`Reloaded ${networkPath}.`, { type: 'reload' });
@@ -99,6 +110,7 @@ export function reloadOnChange(
     lastStamp = stamp;
   }, POLL_MS);
   process.on('SIGHUP', onHangUp);
+  tellNewWarnings(current);
   for (const text of classWarnings(current)) log.warn(text, { type: 'class' });
   run.atEnd(() => {
     clearInterval(timer);

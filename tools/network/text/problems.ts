@@ -18,6 +18,8 @@ const MAX_PROBLEMS_SHOWN = 50;
 const MAX_PROBLEMS_SOUGHT = 500;
 const MAX_QUOTED_CHARACTERS = 60;
 
+export const formatProblem = ({ file, line, message }: Problem): string => `${file}:${line}: ${message}`;
+
 export class ProblemList {
   private readonly problems: Problem[] = [];
 
@@ -37,7 +39,7 @@ export class ProblemList {
 
   toError(): UserError {
     const sorted = this.problems.toSorted((a, b) => b.file.localeCompare(a.file) || a.line - b.line);
-    const lines = [...new Set(sorted.map(({ file, line, message }) => `${file}:${line}: ${message}`))];
+    const lines = [...new Set(sorted.map(formatProblem))];
     const hidden = lines.splice(MAX_PROBLEMS_SHOWN).length;
     if (this.isFull) lines.push('There are too many problems to list. Put these right first.');
     else if (hidden > 0) lines.push(`There are ${hidden} more problems.`);

@@ -1,5 +1,6 @@
 import { type Alias, isAlias, isMap, isNode, isSeq, LineCounter, type Pair, type ParsedNode } from 'yaml';
 import { fold, type KeyPath, ProblemList } from './problems.ts';
+import { type CommentedValue, commentedValues } from './yaml-comments.ts';
 import { isMergeKey, YamlData } from './yaml-data.ts';
 import { readDocument, type Slip } from './yaml-document.ts';
 
@@ -8,6 +9,7 @@ export interface YamlSource {
   data: unknown;
   /** The line of the value at a path, or of the nearest thing around it that exists. */
   lineOf(path: KeyPath): number;
+  commented: CommentedValue[];
 }
 
 type Targets = Map<Alias, ParsedNode>;
@@ -65,5 +67,9 @@ export function parseYaml(text: string, file: string): YamlSource {
   const reader = new YamlData(text);
   const data = reader.read(root);
   refuseAny(reader.slips);
-  return { data, lineOf: (path) => lineAt(offsetOf(root, path, reader.targets)) };
+  return {
+    data,
+    lineOf: (path) => lineAt(offsetOf(root, path, reader.targets)),
+    commented: commentedValues(root, text, reader.targets, lineAt),
+  };
 }
