@@ -1,7 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { expect, test, vi } from 'vitest';
-
-vi.setConfig({ testTimeout: 60_000 });
+import { expect, test } from 'vitest';
 
 const run = (...names) =>
   spawnSync(process.execPath, ['--import', 'tsx', 'bench/main.ts', ...names], {

@@ -13,7 +13,6 @@ import { scratchFolder } from '../tools/network/helpers.ts';
 import { commandsOf, expectShown, run, start, withoutNumbers } from './transcript.ts';
 
 const BLOCKS = codeBlocks(readPage('docs/guide.md'));
-const PATIENCE = { timeout: 120_000 };
 
 const after = (words, flag) => words[words.indexOf(flag) + 1];
 
@@ -60,14 +59,14 @@ test('without boards, the guide ends with a temperature where Home Assistant is 
       const own = theirs ? words.with(words.indexOf(theirs), broker.url) : [...words, '--mqtt-port', '0'];
       gateway = start(folder, [...own, '--http-port', '0', '--virtual', '--speed', '60']);
       const printed = () => gateway.printed().replaceAll(broker.url, theirs);
-      const shows = (lines) => vi.waitFor(() => expectShown(printed(), lines, withoutNumbers), PATIENCE);
+      const shows = (lines) => vi.waitFor(() => expectShown(printed(), lines, withoutNumbers));
       await shows([...shown, 'Type "help" for commands. Ctrl-C stops.']);
       gateway.type('read kitchen');
       await shows(['00:00:00  kitchen (2): read now: confirmed']);
     },
     async mosquitto_sub(words, [shown]) {
       const topic = after(words, '-t');
-      await vi.waitUntil(() => json(topic).temperature, PATIENCE);
+      await vi.waitUntil(() => json(topic).temperature);
       expect(Object.keys(json(topic))).toEqual(Object.keys(JSON.parse(shown)));
     },
   });

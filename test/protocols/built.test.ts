@@ -33,19 +33,15 @@ async function routerFilesOf(network, node) {
   ];
 }
 
-test.each(PROTOCOLS)(
-  'a program for %s holds no other protocol',
-  async (protocol) => {
-    const network = lineOf(protocol, 'sx1276');
-    const folder = protocol.split('-')[0];
-    for (const node of network.nodes.slice(0, 2)) {
-      const files = await routerFilesOf(network, node);
-      expect([...new Set(files.map((file) => file.split('/')[0]))]).toEqual([folder]);
-      if (folder === 'shr') expect(files.filter((file) => /\/shr/.test(file))).toEqual([`shr/${protocol}`]);
-    }
-  },
-  60_000,
-);
+test.each(PROTOCOLS)('a program for %s holds no other protocol', async (protocol) => {
+  const network = lineOf(protocol, 'sx1276');
+  const folder = protocol.split('-')[0];
+  for (const node of network.nodes.slice(0, 2)) {
+    const files = await routerFilesOf(network, node);
+    expect([...new Set(files.map((file) => file.split('/')[0]))]).toEqual([folder]);
+    if (folder === 'shr') expect(files.filter((file) => /\/shr/.test(file))).toEqual([`shr/${protocol}`]);
+  }
+});
 
 describe.each([
   ['flood', 'sx1276'],

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
-import { afterAll, beforeAll, describe, onTestFinished } from 'vitest';
+import { afterAll, beforeAll, describe, inject, onTestFinished } from 'vitest';
 
 const executablePath = (process.env.PATH ?? '')
   .split(delimiter)
@@ -29,6 +29,7 @@ export function describeInBrowser(name: string, suite: (newPage) => void) {
     afterAll(() => browser?.close());
     suite(async (options = {}) => {
       const page = await browser.newPage(options);
+      page.setDefaultTimeout(inject('patienceMs'));
       onTestFinished(() => page.close());
       return page;
     });

@@ -33,7 +33,7 @@ export async function startMosquitto(settings = ['allow_anonymous true']) {
       child = spawn('mosquitto', ['-c', file], { env, stdio: ['ignore', 'ignore', 'pipe'] });
       gone = once(child, 'exit');
       child.stderr.on('data', (text) => (log += text));
-      await vi.waitUntil(() => / running/.test(log), { timeout: 20_000 });
+      await vi.waitUntil(() => / running/.test(log));
     },
     reload: () => child.kill('SIGHUP'),
     async stop() {

@@ -39,6 +39,6 @@ export async function startNginx(locations) {
     if (child.exitCode !== null) throw new Error(`nginx did not start: ${log}`);
     return fetch(`http://127.0.0.1:${port}/nothing-here`).then(Boolean, () => false);
   };
-  await vi.waitUntil(answers, { timeout: 20_000 });
+  await vi.waitUntil(answers);
   return port;
 }

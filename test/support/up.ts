@@ -16,7 +16,7 @@ export async function startUp(words, { ready = 'Dashboard', env = {} } = {}) {
   const up = { child, log: '', gone: once(child, 'close') };
   child.stdout.on('data', (text) => (up.log += text));
   onTestFinished(() => void child.kill('SIGKILL'));
-  await vi.waitUntil(() => up.log.includes(ready) || child.exitCode !== null, { timeout: 60_000 });
+  await vi.waitUntil(() => up.log.includes(ready) || child.exitCode !== null);
   expect(child.exitCode).toBeNull();
   return up;
 }

@@ -34,6 +34,6 @@ export async function plugIn(board, path: string, cutAfterBytes = Infinity) {
     if (cable.sent.length >= cutAfterBytes) void cable.pull();
   });
   onTestFinished(cable.pull);
-  await vi.waitUntil(() => existsSync(path), { interval: 5, timeout: 10_000 });
+  await vi.waitUntil(() => existsSync(path), { interval: 5 });
   return cable;
 }

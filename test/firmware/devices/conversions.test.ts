@@ -196,7 +196,7 @@ function suite(run) {
     got = Object.fromEntries(
       [...Object.keys(CASES), 'adc'].map((name, index) => [name, JSON.parse(lines[index])]),
     );
-  }, 60_000);
+  });
 
   it("a DS18B20 gives every row of Maxim's table", () => {
     expect(got.table).toEqual(MAXIM_TABLE.map(([, celsius]) => [celsius]));

@@ -100,7 +100,7 @@ function suite(engine) {
     });
     for (const id of [ROOM, SHED, SLEEPER, XIAO]) setLevel(id, 0.5);
     run(3 * MINUTE);
-  }, 120_000);
+  });
   afterAll(() => simulation.close());
 
   it.each([ROOM, SHED, SLEEPER, XIAO])('the first reading of node %i after power-on is right', (id) => {

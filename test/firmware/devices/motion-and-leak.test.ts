@@ -38,7 +38,7 @@ onEveryEngine((start) => {
     for (const input of inputs) type(house, `close ${input}`);
     expect(after(110 * SECOND)).toEqual([0, 0, 0, 0, 1, 1]);
     expect(after(30 * SECOND)).toEqual([0, 0, 0, 0, 0, 1]);
-  }, 120_000);
+  });
 });
 
 it.each(['motion', 'leak'])("a simulation's press is a spell of %s, inverted or not", async (name) => {

@@ -76,7 +76,7 @@ function suite(engine) {
       (change) => change.node === POND && change.pin === POWER_PIN && powerChanges.push(change),
     );
     run(3 * MINUTE);
-  }, 120_000);
+  });
   afterAll(() => simulation.close());
 
   it('reads two chips on one I2C bus, in their units', () => {

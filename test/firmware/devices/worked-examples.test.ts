@@ -181,7 +181,7 @@ function suite(run) {
         readings.map(() => JSON.parse(lines.next().value)),
       ]),
     );
-  }, 60_000);
+  });
 
   it("an AHT20 gives a real chip's logged values, waits while it is busy, and fails a humidity of 0", () => {
     const logged = near(4, 31.674576, 23.191071);

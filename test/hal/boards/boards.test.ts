@@ -44,5 +44,5 @@ describe.each(Object.entries(BOARDS))('%s', (name, board) => {
         ...settingsFiles(network, node, new Uint8Array(16).fill(255), Date.UTC(2027, 0)),
       });
       expect(bytes).toBeLessThanOrEqual(storageLimitBytes(node));
-    }, 120_000);
+    });
 });

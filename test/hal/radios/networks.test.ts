@@ -34,5 +34,4 @@ simulation:
     expect(readings).toMatchObject({ delivered: readings.sent, duplicates: 0 });
     expect(nodes.map(({ nextHop }) => nextHop)).toEqual([null, 1, 2]);
   },
-  60_000,
 );

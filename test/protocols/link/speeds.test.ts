@@ -1,9 +1,7 @@
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { countLost, describeScene, pair } from '../../../bench/speed-scenes.ts';
 import { simulate } from '../../../tools/sim/simulation.ts';
 import { MINUTE } from '../../support/mesh.ts';
-
-vi.setConfig({ testTimeout: 120_000 });
 
 const run = (scene, engine) => simulate(describeScene(scene), { engine, durationMs: scene.minutes * MINUTE });
 

@@ -57,12 +57,8 @@ test.each([
     'export default missing();',
     /mine\.ts: loading it threw ReferenceError/,
   ],
-])(
-  'a sensor with %s is refused, and its file named',
-  async (_name, load, source, message) => {
-    const error = await load(networkWith(source)).catch((thrown) => thrown);
-    expect(error).toBeInstanceOf(UserError);
-    expect(error.message).toMatch(message);
-  },
-  60_000,
-);
+])('a sensor with %s is refused, and its file named', async (_name, load, source, message) => {
+  const error = await load(networkWith(source)).catch((thrown) => thrown);
+  expect(error).toBeInstanceOf(UserError);
+  expect(error.message).toMatch(message);
+});

@@ -75,7 +75,7 @@ test('the program and its id follow a module, what that requires, and what the s
   change('parts/start.ts', 'export const start = () => {};');
   ids.push(idOf(network));
   expect(new Set(ids).size).toBe(3);
-}, 60_000);
+});
 
 test('a module counts towards memory', () => {
   const withMethods = (count) =>
@@ -117,26 +117,19 @@ test.each([
   expect(() => shedWith({ sensors }, { 'it.ts': '' })).toThrow(message);
 });
 
-test.each([[[]], [['node']]])(
-  "Espruino's globals type-check, beside the types %j",
-  (types) => {
-    const { modulesFolder } = shedWith(
-      {},
-      {
-        'it.ts': `I2C1.setup({ sda: D21, scl: 22 });
+test.each([[[]], [['node']]])("Espruino's globals type-check, beside the types %j", (types) => {
+  const { modulesFolder } = shedWith(
+    {},
+    {
+      'it.ts': `I2C1.setup({ sda: D21, scl: 22 });
       export const light = require('Light').connect(I2C1, new Pin(4));
       clearInterval(setInterval(() => console.log(D4.read()), 5));
       D4.mode('sideways');`,
-      },
-    );
-    const roots = [
-      join(dirname(modulesFolder), 'it.ts'),
-      join(packageRoot, 'firmware/espruino-globals.d.ts'),
-    ];
-    const typeRoots = [join(packageRoot, 'node_modules/@types')];
-    const program = ts.createProgram(roots, { strict: true, lib: ['lib.es2023.d.ts'], types, typeRoots });
-    const problems = roots.flatMap((root) => program.getSemanticDiagnostics(program.getSourceFile(root)));
-    expect(problems.map(({ messageText }) => messageText)).toEqual([expect.stringContaining('sideways')]);
-  },
-  60_000,
-);
+    },
+  );
+  const roots = [join(dirname(modulesFolder), 'it.ts'), join(packageRoot, 'firmware/espruino-globals.d.ts')];
+  const typeRoots = [join(packageRoot, 'node_modules/@types')];
+  const program = ts.createProgram(roots, { strict: true, lib: ['lib.es2023.d.ts'], types, typeRoots });
+  const problems = roots.flatMap((root) => program.getSemanticDiagnostics(program.getSourceFile(root)));
+  expect(problems.map(({ messageText }) => messageText)).toEqual([expect.stringContaining('sideways')]);
+});

@@ -22,5 +22,4 @@ it.each(
     expect(storageBytes({ program: code['.bootcde'], ...settings })).toBeLessThanOrEqual(28 * 1024);
     expect(storageBytes({ ...code, ...settings })).toBeLessThanOrEqual(34 * 1024);
   },
-  120_000,
 );

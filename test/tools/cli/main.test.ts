@@ -2,11 +2,9 @@ import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { CLI } from '../../support/cli.ts';
 import { scratchFolder } from '../network/helpers.ts';
-
-vi.setConfig({ testTimeout: 60_000 });
 
 const run = (...args) => spawnSync(process.execPath, [...CLI, ...args], { encoding: 'utf8' });
 

@@ -148,7 +148,7 @@ test('asks nothing of the wrong gateway, and leaves an update running at Ctrl-C'
   expect(rig.updates.run).toBeUndefined();
 
   const watching = update(homeText({ reportEvery: '2m' }));
-  await vi.waitUntil(() => rig.updates.run, { timeout: 60_000 });
+  await vi.waitUntil(() => rig.updates.run);
   process.listeners('SIGINT').at(-1)();
   expect(await watching).toEqual({ code: 130, text: expect.stringContaining('The gateway goes on') });
   expect(rig.updates.run.isRunning).toBe(true);

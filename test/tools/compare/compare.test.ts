@@ -81,10 +81,10 @@ describe('hearthmesh compare', () => {
     expect(document.querySelectorAll('svg').length).toBeGreaterThanOrEqual(MEASURES.length);
     expect(document.querySelectorAll('script, [src], link[href]')).toHaveLength(0);
     expect(document.body.textContent).toContain('<script>alert(1)</script>');
-  }, 120_000);
+  });
 
   test('will not write its report over the network file', async () => {
     await expect(hearthmesh('--html', path)).rejects.toThrow('is the network file');
     expect(readFileSync(path, 'utf8')).toBe(DIAMOND);
-  }, 60_000);
+  });
 });

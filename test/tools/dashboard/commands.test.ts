@@ -5,7 +5,6 @@ import { describeInBrowser } from '../../support/browser.ts';
 import { DIAMOND, MINUTE_MS, startRig } from './rig.ts';
 
 const WITH_BINDING = `${DIAMOND}bindings: [{ from: 3.<i>door</i>, when: closed, to: 4.pump, do: off }]\n`;
-const eventually = (read) => expect.poll(read, { timeout: 15_000 });
 const get = async (url, path) => (await fetch(`${url}/api/${path}`)).json();
 const post = (url, path, body) => fetch(`${url}/api/${path}`, { method: 'POST', body: JSON.stringify(body) });
 const pumpOf = async (url) => (await get(url, 'state')).nodes[3].entities.find(({ key }) => key === 'pump');
@@ -106,9 +105,9 @@ describeInBrowser('commands on the page', (newPage) => {
     const pass = stopSteadyClock();
     await Promise.all([page.waitForResponse('**/api/set'), pump.getByRole('switch').click()]);
     run(MINUTE_MS);
-    await eventually(() => pump.getByRole('status').textContent()).toBe('confirmed');
+    await expect.poll(() => pump.getByRole('status').textContent()).toBe('confirmed');
     pass(5000);
-    await eventually(() => pump.getByRole('status').textContent()).toBe('');
+    await expect.poll(() => pump.getByRole('status').textContent()).toBe('');
     await page.reload();
     expect(await pump.innerText()).toMatch(/^pump\s+on$/);
   });

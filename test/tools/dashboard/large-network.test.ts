@@ -4,7 +4,6 @@ import { estate, FLAT, OUTDATED, SILENT, startScriptedRig, UNLISTED } from './sc
 
 const DESKTOP = { viewport: { width: 1280, height: 800 } };
 const PHONE = { viewport: { width: 375, height: 700 }, hasTouch: true };
-const eventually = (read) => expect.poll(read, { timeout: 15_000 });
 
 /** How many of them lie wholly on the screen. */
 const onScreen = (locator) =>
@@ -32,7 +31,7 @@ describeInBrowser('the dashboard of a large network', (newPage) => {
   }
 
   async function expectFirstScreen(page, count) {
-    await eventually(() => onScreen(page.locator('[data-node] .glyph'))).toBe(count);
+    await expect.poll(() => onScreen(page.locator('[data-node] .glyph'))).toBe(count);
     expect(await onScreen(page.locator('[data-node="1"] text'))).toBe(1);
     expect(await onScreen(page.locator('.value', { hasText: '°C' }))).toBeGreaterThan(0);
     expect(await onScreen(page.locator('.attention'))).toBe(1);
@@ -56,11 +55,11 @@ describeInBrowser('the dashboard of a large network', (newPage) => {
 
     const phone = await newPage(PHONE);
     await phone.goto(url);
-    await eventually(() => onScreen(phone.locator('[role="switch"]'))).toBeGreaterThan(0);
+    await expect.poll(() => onScreen(phone.locator('[role="switch"]'))).toBeGreaterThan(0);
     expect(await phone.evaluate(() => document.documentElement.scrollWidth)).toBe(375);
     await screenshot(phone, 'dashboard-250-phone', false);
     await phone.getByText('Map', { exact: true }).tap();
-    await eventually(() => onScreen(phone.locator('[data-node] .glyph'))).toBe(250);
+    await expect.poll(() => onScreen(phone.locator('[data-node] .glyph'))).toBe(250);
     await screenshot(phone, 'dashboard-250-phone-map', false);
   });
 
@@ -80,23 +79,23 @@ describeInBrowser('the dashboard of a large network', (newPage) => {
       ['Battery', ({ batteryPercent }) => batteryPercent],
     ]) {
       await sortBy(column);
-      await eventually(async () => isAscending(await figures(read))).toBe(true);
+      await expect.poll(async () => isAscending(await figures(read))).toBe(true);
     }
     await sortBy('Battery');
-    await eventually(async () =>
-      isAscending(await figures(({ batteryPercent }) => batteryPercent && -batteryPercent)),
-    ).toBe(true);
+    await expect
+      .poll(async () => isAscending(await figures(({ batteryPercent }) => batteryPercent && -batteryPercent)))
+      .toBe(true);
     await sortBy('Firmware');
-    await eventually(async () => (await ids())[0]).toBe(OUTDATED);
+    await expect.poll(async () => (await ids())[0]).toBe(OUTDATED);
 
     await page.getByRole('searchbox').fill('KITCHÉN light');
-    await eventually(ids).toEqual([2, 10, 18]);
+    await expect.poll(ids).toEqual([2, 10, 18]);
     await page.getByRole('searchbox').fill('(');
     await page.getByText('No node matches.').waitFor();
     await attention.getByRole('button', { name: 'low battery' }).click();
-    await eventually(ids).toEqual([FLAT]);
+    await expect.poll(ids).toEqual([FLAT]);
     await attention.getByRole('button', { name: 'not in the network file' }).click();
-    await eventually(ids).toEqual([]);
+    await expect.poll(ids).toEqual([]);
     expect(await page.locator('[data-unlisted]').count()).toBe(1);
   });
 
@@ -117,11 +116,11 @@ describeInBrowser('the dashboard of a large network', (newPage) => {
       clockWarning: 'Unset.',
     };
     const status = vi.spyOn(gateway, 'status').mockReturnValue({ ...gateway.status(), ...warnings });
-    await eventually(() => attention.getByRole('alert').allInnerTexts()).toEqual(Object.values(warnings));
+    await expect.poll(() => attention.getByRole('alert').allInnerTexts()).toEqual(Object.values(warnings));
     status.mockRestore();
     // News of a node is sent without waiting for the next second.
     record(2, 1, [5000, 1]);
-    await eventually(() => attention.getByRole('alert').count()).toBe(0);
+    await expect.poll(() => attention.getByRole('alert').count()).toBe(0);
   });
 
   test('keeps its activity through a reload of the page and of the network file, and finds the new nodes', async () => {
@@ -137,9 +136,9 @@ describeInBrowser('the dashboard of a large network', (newPage) => {
     gateway.reload(estate(4));
     await stop();
     await serve(Number(new URL(url).port));
-    await eventually(async () => (await ids()).sort()).toEqual([1, 2, 3, 4]);
+    await expect.poll(async () => (await ids()).sort()).toEqual([1, 2, 3, 4]);
     await page.locator('[data-unlisted="6"]').waitFor();
-    await eventually(() => page.locator('.problem').textContent()).toBe('');
+    await expect.poll(() => page.locator('.problem').textContent()).toBe('');
     expect(await line.isVisible()).toBe(true);
   });
 });

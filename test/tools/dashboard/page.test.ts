@@ -4,8 +4,6 @@ import { expect, onTestFinished, test } from 'vitest';
 import { describeInBrowser, screenshot } from '../../support/browser.ts';
 import { AWKWARD_NAMES, MINUTE_MS, startRig, TOKEN } from './rig.ts';
 
-const eventually = (read) => expect.poll(read, { timeout: 15_000 });
-
 describeInBrowser('the dashboard', (newPage) => {
   async function open(options = {}, pageOptions = { viewport: { width: 1280, height: 900 } }) {
     const rig = await startRig(options);
@@ -26,7 +24,7 @@ describeInBrowser('the dashboard', (newPage) => {
 
   test('draws the map, keeps names as text, and follows values', async () => {
     const { page, details, run } = await open();
-    await eventually(() => page.locator('[data-from]').count()).toBe(3);
+    await expect.poll(() => page.locator('[data-from]').count()).toBe(3);
     expect(await page.locator('[data-row] th').allInnerTexts()).toEqual([
       'study',
       ...[2, 0, 1].map((index) => AWKWARD_NAMES[index]),
@@ -41,7 +39,7 @@ describeInBrowser('the dashboard', (newPage) => {
       page.getByRole('button', { name: '<i>door</i>' }).click(),
     ]);
     run(MINUTE_MS);
-    await eventually(() => door.innerText()).toBe(before === 'open' ? 'closed' : 'open');
+    await expect.poll(() => door.innerText()).toBe(before === 'open' ? 'closed' : 'open');
 
     const [history] = await Promise.all([
       page.waitForResponse('**/api/history?*'),
@@ -67,20 +65,20 @@ describeInBrowser('the dashboard', (newPage) => {
     const levels = [];
     simulation.on('output', ({ node, pin, high }) => node === 4 && pin === 25 && levels.push(high));
     await pump.getByRole('switch').press('Space');
-    await eventually(status).toBe('pending');
+    await expect.poll(status).toBe('pending');
     expect(levels).toEqual([]);
     await Promise.all([page.waitForResponse('**/api/set'), page.getByRole('slider').fill('60')]);
     run(MINUTE_MS);
-    await eventually(status).toBe('confirmed');
+    await expect.poll(status).toBe('confirmed');
     expect(levels).toEqual([true]);
     expect(gateway.node(4).values.lamp.value).toBe(153);
     expect(await page.locator('[data-entity="lamp"] .value').innerText()).toBe('60 %');
 
     simulation.apply({ kind: 'powerOff', node: 4 });
     await pump.getByRole('switch').click();
-    await eventually(status).toBe('pending');
+    await expect.poll(status).toBe('pending');
     run(3 * MINUTE_MS);
-    await eventually(status).toBe('failed');
+    await expect.poll(status).toBe('failed');
     expect(await pump.getByRole('switch').isChecked()).toBe(true);
     await screenshot(page, 'dashboard-failed');
   });
@@ -95,7 +93,7 @@ describeInBrowser('the dashboard', (newPage) => {
     await details.getByRole('button', { name: 'Cut power' }).click();
     await details.getByRole('button', { name: 'Restore power' }).waitFor();
     run(20 * MINUTE_MS);
-    await eventually(nextHop).toBe(other);
+    await expect.poll(nextHop).toBe(other);
 
     await page.locator('[data-node="4"]').press('Enter');
     await details.getByRole('heading', { name: AWKWARD_NAMES[2] }).waitFor();
@@ -106,7 +104,7 @@ describeInBrowser('the dashboard', (newPage) => {
       `${AWKWARD_NAMES[2]} → ${AWKWARD_NAMES[other - 2]} → study`,
     );
     await page.keyboard.press('Escape');
-    await eventually(() => page.evaluate(() => document.activeElement.dataset.node)).toBe('4');
+    await expect.poll(() => page.evaluate(() => document.activeElement.dataset.node)).toBe('4');
   });
 
   test('moves a virtual node by dragging and by arrow key', async () => {
@@ -117,13 +115,13 @@ describeInBrowser('the dashboard', (newPage) => {
     await page.mouse.down();
     await page.mouse.move(study.x + 90, study.y, { steps: 3 });
     await page.mouse.up();
-    await eventually(() => simulation.placeOf(4).position[0]).toBeLessThan(15);
+    await expect.poll(() => simulation.placeOf(4).position[0]).toBeLessThan(15);
     const [, y] = simulation.placeOf(4).position;
     await node.press('ArrowUp');
-    await eventually(() => simulation.placeOf(4).position[1]).toBeGreaterThan(y);
+    await expect.poll(() => simulation.placeOf(4).position[1]).toBeGreaterThan(y);
     for (const relay of [2, 3]) simulation.apply({ kind: 'powerOff', node: relay });
     run(20 * MINUTE_MS);
-    await eventually(() => page.locator('[data-from="4"]').getAttribute('data-to')).toBe('1');
+    await expect.poll(() => page.locator('[data-from="4"]').getAttribute('data-to')).toBe('1');
   });
 
   test('asks for the token, and fits a phone', async () => {

@@ -151,7 +151,7 @@ test('limits the open streams, and takes back the place of one that left', async
   const streams = await Promise.all(Array.from({ length: MOST_STREAMS }, open));
   expect((await open()).status).toBe(503);
   await streams[0].body.cancel();
-  await expect.poll(async () => (await open()).status, { timeout: 5000 }).toBe(200);
+  await expect.poll(async () => (await open()).status).toBe(200);
 });
 
 test('the flashing page has an origin of its own, and its address goes only to the owner', async () => {

@@ -64,7 +64,7 @@ async function flashedTwice(folder, image, name) {
     codeAddress: () => readFileSync(join(home, 'espruino.flash')).indexOf('hm.code\0'),
     async compact(count) {
       writeFileSync(join(home, 'compactions'), `${count}`);
-      await vi.waitFor(() => expect(output).toContain(`compacted ${count}`), { timeout: 20_000 });
+      await vi.waitFor(() => expect(output).toContain(`compacted ${count}`));
     },
   };
 }
@@ -93,7 +93,7 @@ describeOverCable('two boards that were flashed twice', () =>
       onTestFinished(() => void up.kill());
       let log = '';
       for (const stream of [up.stdout, up.stderr]) stream.on('data', (text) => (log += text));
-      await vi.waitFor(() => expect(log).toContain('coordinator: connected'), { timeout: 30_000 });
+      await vi.waitFor(() => expect(log).toContain('coordinator: connected'));
       writeFileSync(join(folder, 'air'), '');
       const store = new Store(`${file}.data`);
       store.open('read');
@@ -111,7 +111,7 @@ describeOverCable('two boards that were flashed twice', () =>
             expect(stored().length).toBeGreaterThan(before);
             expect(stored()).toEqual(stored().map((_, index) => index + 1));
           },
-          { timeout: 30_000, interval: 200 },
+          { interval: 200 },
         );
       };
 
@@ -122,6 +122,6 @@ describeOverCable('two boards that were flashed twice', () =>
       }
       await storesMore();
       expect(boards.map((board) => board.codeAddress())).toEqual(addresses);
-    }, 180_000);
+    });
   }),
 );

@@ -50,7 +50,7 @@ function start(...words) {
   return {
     type: (line) => child.stdin.write(`${line}\n`),
     async shows(pattern) {
-      await vi.waitFor(() => expect(output).toMatch(pattern), { timeout: 30_000 });
+      await vi.waitFor(() => expect(output).toMatch(pattern));
       output = output.slice(output.search(pattern) + 1);
     },
     stop: async () => child.kill('SIGINT') && (await once(child, 'exit'))[0],
@@ -119,9 +119,7 @@ describeOverCable('over a pseudo-terminal', () =>
       await writeFile(repl, '.bootcde', 'global.ran="old"');
       await writeFile(repl, 'hm.state1', stateText(1, 1, 2));
       await expect(flash(file, '2', '--port', port)).rejects.toThrow('newer Hearthmesh');
-      await vi.waitFor(async () => expect(await repl.run('return global.ran')).toBe('old'), {
-        timeout: 10_000,
-      });
+      await vi.waitFor(async () => expect(await repl.run('return global.ran')).toBe('old'));
     });
 
     test('up talks to a flashed coordinator, and again after it was unplugged', async () => {
@@ -137,7 +135,7 @@ describeOverCable('over a pseudo-terminal', () =>
       await plugIn(board, port);
       await up.shows(/coordinator: connected/);
       // The board acknowledges the host's first body only if the packets reach it whole.
-      await vi.waitFor(() => expect(acknowledged).toMatch(/~hm1~\d+\[\d+,\d+,\d+,1\]/), { timeout: 15_000 });
+      await vi.waitFor(() => expect(acknowledged).toMatch(/~hm1~\d+\[\d+,\d+,\d+,1\]/));
       up.type('set hall.fan on');
       await up.shows(/no output/);
       expect(await up.stop()).toBe(0);

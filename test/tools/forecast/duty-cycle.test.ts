@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { dutyCycleRefusals } from '../../../tools/forecast/duty-cycle.ts';
 import { forecast } from '../../../tools/forecast/forecast.ts';
 import { parseNetwork } from '../../../tools/network/load.ts';
@@ -9,8 +9,6 @@ import { warningsFor } from '../../../tools/forecast/warnings.ts';
 import { simulate } from '../../../tools/sim/simulation.ts';
 import { CLI } from '../../support/cli.ts';
 import { scratchFolder } from '../network/helpers.ts';
-
-vi.setConfig({ testTimeout: 60_000 });
 
 /** Links such as '1-2 2-3', in a sub-band that allows 36 s an hour. Node 1 is the coordinator. */
 function text(pairs, reportEvery, { spreadingFactor = 7, protocol = 'psr', events = [], sensors } = {}) {

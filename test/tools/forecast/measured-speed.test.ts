@@ -26,4 +26,4 @@ test("forecasts what a node's and its hub's measured speeds do to its current", 
     const ratio = (forecast - assumed.forecast) / (simulated - assumed.simulated);
     expect(Math.abs(ratio - 1), `${loopsMs}`).toBeLessThan(0.3);
   }
-}, 60_000);
+});

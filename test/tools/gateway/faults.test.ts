@@ -97,7 +97,7 @@ async function survivesFaults() {
   const pacing = new AbortController();
   onTestFinished(() => pacing.abort());
   void runPaced(simulation, 1, pacing.signal);
-  await vi.waitUntil(() => up.log.includes('"type":"reading"'), { timeout: 60_000 });
+  await vi.waitUntil(() => up.log.includes('"type":"reading"'));
 
   const random = createRandomStream(Number(process.env.GATEWAY_SEED ?? 1), 'faults');
   const faults = {
@@ -116,7 +116,7 @@ async function survivesFaults() {
       for (const ms of [errorMs, 0]) {
         const before = steps();
         setClockError(ms);
-        await (isFollowed ? vi.waitUntil(() => steps() > before, { timeout: 60_000 }) : sleep(2000));
+        await (isFollowed ? vi.waitUntil(() => steps() > before) : sleep(2000));
       }
     },
     async restore() {
@@ -161,7 +161,7 @@ async function survivesFaults() {
       expect(unmatched(taken, textsOf([...suppliesIn(dataDir), ...discarded]))).toEqual([]);
       pacing.abort();
     },
-    { timeout: 120_000, interval: 200 },
+    { interval: 200 },
   );
   const stored = suppliesIn(dataDir);
   expect(unmatched(textsOf(stored), taken)).toEqual([]);
@@ -173,7 +173,7 @@ async function survivesFaults() {
       .filter(({ values }) => 'supply' in values)
       .map(({ id, node, values }) => `${id}: ${node} ${values.supply}`);
   const withId = ({ record, text }) => `${record}: ${text}`;
-  await vi.waitFor(() => expect(unmatched(stored.map(withId), published())).toEqual([]), { timeout: 30_000 });
+  await vi.waitFor(() => expect(unmatched(stored.map(withId), published())).toEqual([]));
   const known = [...stored, ...discarded];
   expect(new Set(known.map(({ record }) => record)).size).toBe(known.length);
   expect(unmatched([...new Set(published())], known.map(withId))).toEqual([]);
@@ -199,7 +199,7 @@ describeOverCable('a gateway on a serial port', () =>
     test(
       `stores each reading once, and publishes it, through ${FAULTS} faults`,
       survivesFaults,
-      200_000 + FAULTS * 30_000,
+      600_000 + FAULTS * 30_000,
     ),
   ),
 );

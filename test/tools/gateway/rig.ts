@@ -134,4 +134,4 @@ export function bridgeTo(gateway, broker, options) {
 }
 
 export const rowsOf = (gateway, filter) => parse([...gateway.csvRows(filter)].join(''), { columns: true });
-export const eventually = (check) => vi.waitFor(check, { timeout: 40_000, interval: 10 });
+export const eventually = (check) => vi.waitFor(check, { interval: 10 });

@@ -34,7 +34,7 @@ describeOnEspruino("the interpreter's console", () => {
     );
     return {
       write: (bytes) => child.stdin.write(bytes),
-      expectOutput: (text) => vi.waitFor(() => expect(output).toContain(text), { timeout: 30_000 }),
+      expectOutput: (text) => vi.waitFor(() => expect(output).toContain(text)),
     };
   }
 

@@ -106,39 +106,35 @@ describeOverCable('over a pseudo-terminal', () => {
     return { board, file, port, files: flash(board), cable: await plugIn(board, port) };
   }
 
-  test(
-    'a board whose port vanishes in its sleep is measured, and check uses it',
-    { timeout: 60_000 },
-    async () => {
-      const { board, file, port, files, cable } = await setUp({ ...TRUTH, blocks: 1500 });
-      board.onSleep = () => void cable.pull().then(() => setTimeout(() => plugAgain(), 1000));
-      let plugAgain;
-      const plugged = new Promise((resolve) => (plugAgain = resolve)).then(() => plugIn(board, port));
-      const { log, error } = await hearthmesh('probe', file, 'hall', '--port', port, '--sleep', '1');
-      await plugged;
-      expect(error).toMatch(/Lost .*AES +passed.*Radio +passed.*"board: esp32-rfm95-2"/s);
-      expect(parse(log).boards).toEqual([
-        {
-          name: 'esp32-rfm95-2',
-          like: 'esp32-rfm95',
-          keepTakenPins: true,
-          variableBlocks: 1500,
-          referenceLoop: '3.2 ms',
-          timerDelay: '0.7 ms',
-          interruptDelay: '1.92 ms',
-          bootTime: '640 ms',
-          clockError: expect.stringMatching(/%$/),
-        },
-      ]);
-      expect([board.storage.files, board.firmwareBoots, process.exitCode]).toEqual([files, [0], undefined]);
+  test('a board whose port vanishes in its sleep is measured, and check uses it', async () => {
+    const { board, file, port, files, cable } = await setUp({ ...TRUTH, blocks: 1500 });
+    board.onSleep = () => void cable.pull().then(() => setTimeout(() => plugAgain(), 1000));
+    let plugAgain;
+    const plugged = new Promise((resolve) => (plugAgain = resolve)).then(() => plugIn(board, port));
+    const { log, error } = await hearthmesh('probe', file, 'hall', '--port', port, '--sleep', '1');
+    await plugged;
+    expect(error).toMatch(/Lost .*AES +passed.*Radio +passed.*"board: esp32-rfm95-2"/s);
+    expect(parse(log).boards).toEqual([
+      {
+        name: 'esp32-rfm95-2',
+        like: 'esp32-rfm95',
+        keepTakenPins: true,
+        variableBlocks: 1500,
+        referenceLoop: '3.2 ms',
+        timerDelay: '0.7 ms',
+        interruptDelay: '1.92 ms',
+        bootTime: '640 ms',
+        clockError: expect.stringMatching(/%$/),
+      },
+    ]);
+    expect([board.storage.files, board.firmwareBoots, process.exitCode]).toEqual([files, [0], undefined]);
 
-      await hearthmesh('check', file);
-      writeFileSync(file, readFileSync(file, 'utf8').replace('esp32-rfm95', 'esp32-rfm95-2') + log);
-      await expect(hearthmesh('check', file)).rejects.toThrow(/variable blocks.*has 1500/);
-    },
-  );
+    await hearthmesh('check', file);
+    writeFileSync(file, readFileSync(file, 'utf8').replace('esp32-rfm95', 'esp32-rfm95-2') + log);
+    await expect(hearthmesh('check', file)).rejects.toThrow(/variable blocks.*has 1500/);
+  });
 
-  test('Ctrl-C restarts the firmware and prints no entry', { timeout: 60_000 }, async () => {
+  test('Ctrl-C restarts the firmware and prints no entry', async () => {
     const { board, port, files } = await setUp(TRUTH);
     const others = process.listeners('SIGINT');
     const pressCtrlC = () => process.listeners('SIGINT').find((listener) => !others.includes(listener))();

@@ -27,47 +27,43 @@ const INTERRUPT = `(function () {
 })();`;
 
 describeOnEspruino('on Espruino', () => {
-  test(
-    'a whole probe runs, and the firmware starts once, not from the sleep',
-    { timeout: 90_000 },
-    async () => {
-      const board = new EspruinoConsole(scratchFolder(), { version: '2v30' });
-      onTestFinished(() => board.close());
-      const repl = await connect(board);
-      repl.lineBytes = 512;
-      await repl.run(
-        `S.write(".boot3",S.read(".boot3")+${JSON.stringify(POWER + INTERRUPT)});` +
-          `S.write(".bootPowerOn",${JSON.stringify(POWER)});S.write("hm.sleep","old");` +
-          `S.write(".bootcde",'print("firmware "+ESP32.getWakeupCause())')`,
-      );
-      await board.powerCycle();
-      await repl.knock(10_000);
-      const files = () => repl.run('return S.list().sort().map(f=>[f,E.CRC32(S.read(f))])');
-      const before = await files();
-      const boots = [];
-      board.onData(
-        splitLines(async (line) => {
-          boots.push(...(/firmware \d$/.exec(line) ?? []));
-          const ms = /halt (\d+)$/.exec(line)?.[1];
-          if (ms === undefined) return;
-          await board.close();
-          setTimeout(() => board.powerCycle(), Number(ms));
-        }),
-      );
+  test('a whole probe runs, and the firmware starts once, not from the sleep', async () => {
+    const board = new EspruinoConsole(scratchFolder(), { version: '2v30' });
+    onTestFinished(() => board.close());
+    const repl = await connect(board);
+    repl.lineBytes = 512;
+    await repl.run(
+      `S.write(".boot3",S.read(".boot3")+${JSON.stringify(POWER + INTERRUPT)});` +
+        `S.write(".bootPowerOn",${JSON.stringify(POWER)});S.write("hm.sleep","old");` +
+        `S.write(".bootcde",'print("firmware "+ESP32.getWakeupCause())')`,
+    );
+    await board.powerCycle();
+    await repl.knock(10_000);
+    const files = () => repl.run('return S.list().sort().map(f=>[f,E.CRC32(S.read(f))])');
+    const before = await files();
+    const boots = [];
+    board.onData(
+      splitLines(async (line) => {
+        boots.push(...(/firmware \d$/.exec(line) ?? []));
+        const ms = /halt (\d+)$/.exec(line)?.[1];
+        if (ms === undefined) return;
+        await board.close();
+        setTimeout(() => board.powerCycle(), Number(ms));
+      }),
+    );
 
-      const { figures, aes, radio } = await probe(board, {
-        profile: BOARDS['esp32-rfm95'],
-        sleepSeconds: 1,
-        signal: new AbortController().signal,
-        resetBoard: async () => false,
-        say() {},
-      });
-      expect([aes.outcome, radio.outcome]).toEqual(['passed', 'passed']);
-      expect(Object.values(figures).filter((figure) => !Number.isFinite(figure.value))).toEqual([]);
-      expect(figures.interruptDelay.value).toBeGreaterThan(200);
-      expect([boots, await files()]).toEqual([['firmware 0'], before]);
-    },
-  );
+    const { figures, aes, radio } = await probe(board, {
+      profile: BOARDS['esp32-rfm95'],
+      sleepSeconds: 1,
+      signal: new AbortController().signal,
+      resetBoard: async () => false,
+      say() {},
+    });
+    expect([aes.outcome, radio.outcome]).toEqual(['passed', 'passed']);
+    expect(Object.values(figures).filter((figure) => !Number.isFinite(figure.value))).toEqual([]);
+    expect(figures.interruptDelay.value).toBeGreaterThan(200);
+    expect([boots, await files()]).toEqual([['firmware 0'], before]);
+  });
 
   test.each(['heltec-v3', 'esp32-nrf24'])("the script for a %s's radio runs", (name) => {
     const { identify, configure, trigger, rest } = RADIOS[BOARDS[name].chip].probe(BOARDS[name].wiring);

@@ -59,7 +59,7 @@ function newPuck(options = {}) {
 
 async function press(page) {
   await page.click('#flash');
-  return page.locator('#outcome:visible').innerText({ timeout: 90_000 });
+  return page.locator('#outcome:visible').innerText();
 }
 
 /** Also leaves the board unlocked. */

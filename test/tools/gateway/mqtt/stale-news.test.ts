@@ -175,8 +175,10 @@ describeWithMosquitto('against Mosquitto', () => {
     record(2, 1, [2, 1], { ...EVENT, ageMs: HOUR });
     await eventually(() => expect(heard.texts(`${TOPIC}/reading`)).toHaveLength(2));
     record(2, 2, [3200, 0, 0], { ageMs: HOUR - SECOND });
-    await eventually(() =>
-      expect(heard.json(TOPIC)).toMatchObject([{ door: 'OFF' }, { door: 'OFF', supply: 3.2 }]),
+    // The gap after the backlog must end the wait, and not its limit of a minute.
+    await vi.waitFor(
+      () => expect(heard.json(TOPIC)).toMatchObject([{ door: 'OFF' }, { door: 'OFF', supply: 3.2 }]),
+      { timeout: 45_000 },
     );
   });
 

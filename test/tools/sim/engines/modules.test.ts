@@ -115,7 +115,6 @@ const UNRULY = {
 for (const engine of ['bundle', 'espruino'])
   describe.skipIf(engine === 'espruino' && !process.env.ESPRUINO_BIN)(
     `modules under ${engine}${engine === 'espruino' ? ' (needs ESPRUINO_BIN)' : ''}`,
-    { timeout: 120_000 },
     () => {
       test.each([
         ['that is awake', {}],
