@@ -1,7 +1,7 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { expect, onTestFinished, vi } from 'vitest';
-import { LOADER, MAIN } from './cli.ts';
+import { expect, vi } from 'vitest';
+import { endWithTest, LOADER, MAIN } from './cli.ts';
 
 const CLI = [...LOADER, '--import', './test/support/stepped-clock.js', MAIN];
 
@@ -15,7 +15,7 @@ export async function startUp(words, { ready = 'Dashboard', env = {} } = {}) {
   });
   const up = { child, log: '', gone: once(child, 'close') };
   child.stdout.on('data', (text) => (up.log += text));
-  onTestFinished(() => void child.kill('SIGKILL'));
+  endWithTest(child, 'SIGKILL');
   await vi.waitUntil(() => up.log.includes(ready) || child.exitCode !== null);
   expect(child.exitCode).toBeNull();
   return up;

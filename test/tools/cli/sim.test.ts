@@ -1,4 +1,3 @@
-import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -9,7 +8,7 @@ import { registerSim } from '../../../tools/cli/sim.ts';
 import { registerUp } from '../../../tools/cli/up.ts';
 import { UserError } from '../../../tools/user-error.ts';
 import { CHAIN } from '../sim/rig.ts';
-import { CLI } from '../../support/cli.ts';
+import { FREE_PORTS, startHearthmesh } from '../../support/cli.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'hearthmesh-sim-'));
 const file = join(folder, 'chain.yaml');
@@ -71,10 +70,8 @@ describe('up', () => {
     await expect(hearthmesh('up', file, '--virtual', '--speed', '0')).rejects.toThrow('above 0');
   });
 
-  test('prints readings with their virtual time, and ends cleanly on Ctrl-C', async ({ onTestFinished }) => {
-    const words = [...CLI, 'up', file, '--virtual', '--speed', '2000'];
-    const child = spawn(process.execPath, words);
-    onTestFinished(() => void child.kill());
+  test('prints readings with their virtual time, and ends cleanly on Ctrl-C', async () => {
+    const child = startHearthmesh(['up', file, '--virtual', '--speed', '2000', ...FREE_PORTS]);
     let output = '';
     let errors = '';
     child.stderr.on('data', (text) => (errors += text));

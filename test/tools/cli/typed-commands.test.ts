@@ -1,11 +1,10 @@
-import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { parseTypedCommand } from '../../../tools/cli/typed-commands.ts';
 import { loadNetwork } from '../../../tools/network/load.ts';
-import { CLI } from '../../support/cli.ts';
+import { FREE_PORTS, startHearthmesh } from '../../support/cli.ts';
 import { refusal, scratchFolder } from '../network/helpers.ts';
 
 const house = loadNetwork('examples/house.yaml');
@@ -45,18 +44,19 @@ test('up obeys its input, and outlives a mistake and the end of the input', asyn
     file,
     'nodes: [{ id: 1, role: coordinator }, { id: 2, name: hall, role: fixed, sensors: [{ type: contact }], outputs: [{ type: relay }] }]',
   );
-  const child = spawn(process.execPath, [...CLI, 'up', file, '--virtual', '--speed', '500']);
-  onTestFinished(() => void child.kill());
+  const child = startHearthmesh(['up', file, '--virtual', '--speed', '500', ...FREE_PORTS]);
+  const gone = once(child, 'close');
   let output = '';
   child.stdin.end('dance\nset hall.relay on\nping hall\n');
-  child.stderr.on('data', (text) => (output += text));
-  child.stdout.on('data', (text) => {
-    output += text;
-    if (/^00:[1-5]\d/m.test(output) && !child.killed) child.kill('SIGINT');
+  for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (output += text));
+  // Virtual time may be far along before the input is read.
+  await vi.waitFor(() => {
+    expect(output).toContain('There is no command "dance"');
+    expect(output).toContain('hall (2): set relay on: confirmed');
+    expect(output).toContain('ping: answered by way of hall (2) > node-1 (1)');
+    expect(output).toContain('hall (2): contact closed, relay on');
+    expect(output).toMatch(/^00:[1-5]\d/m);
   });
-  expect(await once(child, 'close')).toEqual([0, null]);
-  expect(output).toContain('There is no command "dance"');
-  expect(output).toContain('hall (2): set relay on: confirmed');
-  expect(output).toContain('ping: answered by way of hall (2) > node-1 (1)');
-  expect(output).toContain('hall (2): contact closed, relay on');
+  child.kill('SIGINT');
+  expect(await gone).toEqual([0, null]);
 });

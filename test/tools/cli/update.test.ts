@@ -64,7 +64,7 @@ test('updates and revokes through a gateway with virtual boards, which it finds 
     code: 0,
     text: expect.stringMatching(/shed \(3\) is updated\.\nUpdate ended: 1 updated\.$/),
   });
-  expect(up.log).toContain('"type":"update","node":3,"stage":"trial"');
+  await vi.waitFor(() => expect(up.log).toContain('"type":"update","node":3,"stage":"trial"'));
 
   writeFileSync(file, homeText({ reportEvery: '2m', names: ['hall'] }));
   await expect(hearthmesh('revoke', file, 'study')).rejects.toThrow(/flash a new board as the coordinator/);

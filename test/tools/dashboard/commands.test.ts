@@ -1,20 +1,13 @@
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { startDashboard } from '../../../tools/dashboard/server.ts';
 import { MOST_HAPPENINGS } from '../../../tools/dashboard/wire.ts';
 import { describeInBrowser } from '../../support/browser.ts';
-import { DIAMOND, MINUTE_MS, startRig } from './rig.ts';
+import { DIAMOND, MINUTE_MS, startRig, stopSteadyClock } from './rig.ts';
 
 const WITH_BINDING = `${DIAMOND}bindings: [{ from: 3.<i>door</i>, when: closed, to: 4.pump, do: off }]\n`;
 const get = async (url, path) => (await fetch(`${url}/api/${path}`)).json();
 const post = (url, path, body) => fetch(`${url}/api/${path}`, { method: 'POST', body: JSON.stringify(body) });
 const pumpOf = async (url) => (await get(url, 'state')).nodes[3].entities.find(({ key }) => key === 'pump');
-
-/** The dashboard's own clock then moves only by the function that this gives. */
-function stopSteadyClock() {
-  let nowMs = performance.now();
-  vi.spyOn(performance, 'now').mockImplementation(() => nowMs);
-  return (ms) => (nowMs += ms);
-}
 
 test('a confirmation is past once something else has switched the output', async () => {
   const { url, run, gateway } = await startRig({}, WITH_BINDING);

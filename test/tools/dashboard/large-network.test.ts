@@ -49,7 +49,7 @@ describeInBrowser('the dashboard of a large network', (newPage) => {
     await page.getByText('Routes', { exact: true }).click();
     await page.locator('[data-node="200"]').press('Enter');
     await page.locator('[data-node="200"] text').waitFor();
-    expect(await onScreen(page.locator('[data-node] .glyph'))).toBe(250);
+    await expect.poll(() => onScreen(page.locator('[data-node] .glyph'))).toBe(250);
     await screenshot(page, 'dashboard-250-routes', false);
     await page.close();
 

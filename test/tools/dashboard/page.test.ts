@@ -2,7 +2,7 @@ import { text } from 'node:stream/consumers';
 import { parse } from 'csv-parse/sync';
 import { expect, onTestFinished, test } from 'vitest';
 import { describeInBrowser, screenshot } from '../../support/browser.ts';
-import { AWKWARD_NAMES, MINUTE_MS, startRig, TOKEN } from './rig.ts';
+import { AWKWARD_NAMES, MINUTE_MS, startRig, stopSteadyClock, TOKEN } from './rig.ts';
 
 describeInBrowser('the dashboard', (newPage) => {
   async function open(options = {}, pageOptions = { viewport: { width: 1280, height: 900 } }) {
@@ -62,12 +62,15 @@ describeInBrowser('the dashboard', (newPage) => {
     const { page, simulation, gateway, run } = await open();
     const pump = page.locator('[data-row="4"] [data-entity="pump"]');
     const status = () => pump.getByRole('status').textContent();
+    // Or a slow page could miss the few seconds for which a confirmation shows.
+    stopSteadyClock();
     const levels = [];
     simulation.on('output', ({ node, pin, high }) => node === 4 && pin === 25 && levels.push(high));
     await pump.getByRole('switch').press('Space');
     await expect.poll(status).toBe('pending');
     expect(levels).toEqual([]);
-    await Promise.all([page.waitForResponse('**/api/set'), page.getByRole('slider').fill('60')]);
+    await page.getByRole('slider').fill('60');
+    await expect.poll(() => gateway.node(4).commands.lamp?.status).toBe('pending');
     run(MINUTE_MS);
     await expect.poll(status).toBe('confirmed');
     expect(levels).toEqual([true]);

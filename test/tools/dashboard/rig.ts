@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { onTestFinished } from 'vitest';
+import { onTestFinished, vi } from 'vitest';
 import { startDashboard } from '../../../tools/dashboard/server.ts';
 import { Gateway } from '../../../tools/gateway/gateway.ts';
 import { parseNetwork } from '../../../tools/network/load.ts';
@@ -35,6 +35,13 @@ nodes:
 simulation:
   building: { exponent: 3.5, extraLoss: 35 }
 `;
+
+/** The dashboard's own clock then moves only by the function that this gives. */
+export function stopSteadyClock() {
+  let nowMs = performance.now();
+  vi.spyOn(performance, 'now').mockImplementation(() => nowMs);
+  return (ms) => (nowMs += ms);
+}
 
 /** A gateway and its dashboard on virtual boards, whose time passes only in `run`. */
 export async function startRig(options = {}, text = DIAMOND) {

@@ -48,6 +48,7 @@ function nextHopOf({ id, position: [x, y] }, nodes) {
 export async function startScriptedRig(count, shape = {}, options = {}) {
   const rig = startGateway(estate(count, shape));
   const { gateway, dataDir } = rig;
+  rig.keepAlive();
   gateway.setConnected('broker', true);
   const nodes = gateway.network.nodes.map(({ id }) => ({ id, ...placeOf(id) }));
   for (const node of nodes.filter(({ id }) => id !== 1 && id !== SILENT)) {

@@ -1,4 +1,3 @@
-import { spawn } from 'node:child_process';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
@@ -9,7 +8,7 @@ import { upload } from '../../../tools/flash/upload.ts';
 import { Store } from '../../../tools/gateway/database/store.ts';
 import { loadOrCreateKey } from '../../../tools/network/key-file.ts';
 import { loadNetwork } from '../../../tools/network/load.ts';
-import { CLI } from '../../support/cli.ts';
+import { FREE_PORTS, startHearthmesh } from '../../support/cli.ts';
 import { describeOnEspruino } from '../../support/espruino.ts';
 import { airSource } from '../../support/virtual-console-air.ts';
 import { describeOverCable, plugIn } from '../../support/virtual-console-cable.ts';
@@ -88,9 +87,7 @@ describeOverCable('two boards that were flashed twice', () =>
 
       const port = join(folder, 'tty');
       await plugIn(boards[0].console, port);
-      const words = ['up', file, '--port', port, '--http-port', '0', '--mqtt-port', '0'];
-      const up = spawn(process.execPath, [...CLI, ...words]);
-      onTestFinished(() => void up.kill());
+      const up = startHearthmesh(['up', file, '--port', port, ...FREE_PORTS]);
       let log = '';
       for (const stream of [up.stdout, up.stderr]) stream.on('data', (text) => (log += text));
       await vi.waitFor(() => expect(log).toContain('coordinator: connected'));

@@ -1,4 +1,3 @@
-import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
@@ -11,7 +10,7 @@ import { SerialConnection } from '../../../tools/host-link/serial-connection.ts'
 import { writeFile } from '../../../tools/flash/storage.ts';
 import { loadOrCreateKey } from '../../../tools/network/key-file.ts';
 import { UserError } from '../../../tools/user-error.ts';
-import { CLI } from '../../support/cli.ts';
+import { FREE_PORTS, startHearthmesh } from '../../support/cli.ts';
 import { describeOverCable, plugIn } from '../../support/virtual-console-cable.ts';
 import { EspruinoConsole } from '../../support/virtual-console-espruino.ts';
 import { VirtualXiao, XIAO_BUILD, XIAO_HARDWARE } from '../../support/virtual-console-xiao.ts';
@@ -43,8 +42,7 @@ async function flash(...words) {
 }
 
 function start(...words) {
-  const child = spawn(process.execPath, [...CLI, ...words]);
-  onTestFinished(() => void child.kill());
+  const child = startHearthmesh(words);
   let output = '';
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (output += text));
   return {
@@ -125,7 +123,7 @@ describeOverCable('over a pseudo-terminal', () =>
     test('up talks to a flashed coordinator, and again after it was unplugged', async () => {
       const { board, file, port, cable } = await setUp(newBoard(QUICK));
       await flash(file, 'study', '--port', port);
-      const up = start('up', file, '--port', port);
+      const up = start('up', file, '--port', port, ...FREE_PORTS);
       await up.shows(/coordinator: connected/);
       await cable.pull();
       await up.shows(/Lost /);
@@ -247,7 +245,7 @@ describeOverCable('a XIAO nRF52840', () => {
       const board = new EspruinoConsole(scratchFolder(), { ...XIAO_BUILD, ...QUICK }, XIAO_HARDWARE);
       const { file, port } = await setUpXiao(board);
       expect(await flash(file, '1', '--port', port)).toContain('self-test: passed');
-      const up = start('up', file, '--port', port);
+      const up = start('up', file, '--port', port, ...FREE_PORTS);
       await up.shows(/coordinator: connected/);
       expect(await up.stop()).toBe(0);
     });

@@ -105,6 +105,11 @@ export function startGateway(
       return bodies;
     },
     taken: 0,
+    /** For a test in real time, as the gateway gives a silent coordinator up after 40 s. */
+    keepAlive() {
+      const timer = setInterval(() => receive(rig.taken), 1000);
+      onTestFinished(() => clearInterval(timer));
+    },
   };
   receive(0);
   return rig;

@@ -1,11 +1,10 @@
 import { spawn } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { expect, it, onTestFinished, vi } from 'vitest';
+import { expect, it, vi } from 'vitest';
 import { encodeConsoleInput } from '../../../tools/host-link/console-input.ts';
 import { UserError } from '../../../tools/user-error.ts';
+import { endWithTest } from '../../support/cli.ts';
 import { describeOnEspruino, espruinoBin } from '../../support/espruino.ts';
+import { scratchFolder } from '../network/helpers.ts';
 
 it('never holds an interrupt or a line end, whatever the length', () => {
   for (let length = 0; length <= 1024; length++) {
@@ -21,12 +20,9 @@ it.each(['two\nlines', 'é', 'x'.repeat(1025)])('refuses what is not a short pri
 
 describeOnEspruino("the interpreter's console", () => {
   function openConsole() {
-    const folder = mkdtempSync(join(tmpdir(), 'console-'));
+    const folder = scratchFolder();
     const child = spawn(espruinoBin, [], { cwd: folder, stdio: ['pipe', 'pipe', 'ignore'] });
-    onTestFinished(() => {
-      child.kill('SIGKILL');
-      rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
-    });
+    endWithTest(child, 'SIGKILL');
     let output = '';
     child.stdout.on('data', (data) => (output += data));
     child.stdin.write(

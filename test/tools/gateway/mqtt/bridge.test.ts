@@ -189,7 +189,8 @@ describeWithMosquitto('against Mosquitto', () => {
         `max_queued_messages ${limit}`,
       ]);
       const heard = await listenTo(broker.url);
-      const { gateway, record } = startGateway();
+      const { gateway, record, keepAlive } = startGateway();
+      keepAlive();
       record(2, 0, [3100, 0, 0]);
       record(2, 1, [3200, 0, 0]);
       bridgeTo(gateway, { url: broker.url });

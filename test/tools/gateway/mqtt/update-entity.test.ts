@@ -76,10 +76,13 @@ test('Install says why it cannot start, as text, and takes all nodes when the ch
   const { rig, entity, install } = await startHome({ frequency: 868.1 }, { reload });
   expect(entity().release_summary).toContain('Install updates every node');
   expect((await install()).error).toContain('<img');
-  expect(entity()).toMatchObject({
-    in_progress: false,
-    release_summary: String.raw`Not started. \<img src=x\> is \[broken\](http\://x)`,
-  });
+  // The broker may let the result overtake a retained message.
+  await eventually(() =>
+    expect(entity()).toMatchObject({
+      in_progress: false,
+      release_summary: String.raw`Not started. \<img src=x\> is \[broken\](http\://x)`,
+    }),
+  );
   expect((await install()).status).toBe('confirmed');
   expect(Object.keys(rig.stages())).toEqual(['1', '2', '3']);
 });
