@@ -4,7 +4,8 @@ import { REFERENCE_LOOPS } from '../hal/mock/work-costs.ts';
 import { ACK, BROADCAST, KIND_MASK, PAYLOAD, TO } from '../protocols/link/frame.ts';
 import { parseNetwork } from '../tools/network/load.ts';
 import { fifoFrames, READ_FIFO, record, type RecordedHandler, WRITE_FIFO } from './board-recording.ts';
-import { interpreterOrExit, replay } from './board-replay.ts';
+import { replay } from './board-replay.ts';
+import { interpreterOrExit } from './interpreter.ts';
 
 const RELAY = 2;
 const DURATION_MS = 40 * 60_000;

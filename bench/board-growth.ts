@@ -1,7 +1,8 @@
 // Whether a relay's variable blocks grow on the real interpreter. docs/reference/performance.md gives the method.
 // Usage: board-growth.ts [frames]
 import { fifoFrames, READ_FIFO, record, WRITE_FIFO } from './board-recording.ts';
-import { COUNT_BLOCKS, interpreterOrExit, replay } from './board-replay.ts';
+import { COUNT_BLOCKS, replay } from './board-replay.ts';
+import { interpreterOrExit } from './interpreter.ts';
 import { crowd, MINUTE_MS, RELAY } from './board-scenes.ts';
 
 const FRAMES = Number(process.argv[2] ?? 4000);

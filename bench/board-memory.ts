@@ -4,7 +4,8 @@ import { parseArgs } from 'node:util';
 import Table from 'cli-table3';
 import { peakBlocks } from '../tools/build/memory.ts';
 import { record } from './board-recording.ts';
-import { COUNT_BLOCKS, interpreterOrExit, replay } from './board-replay.ts';
+import { COUNT_BLOCKS, replay } from './board-replay.ts';
+import { interpreterOrExit } from './interpreter.ts';
 import { SCENES } from './board-scenes.ts';
 
 /** A node that reboots to sleep has many boots. The longest ones hold the most. */

@@ -1,12 +1,8 @@
-import { execFileSync, spawnSync } from 'node:child_process';
-import { closeSync, mkdtempSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
 import { CODE_FILE } from '../tools/build/start-files.ts';
 import { SHIM_SOURCE } from '../tools/sim/engines/shim.ts';
 import type { RecordedHandler, Recording } from './board-recording.ts';
+import { LENGTH_DIGITS, runOnInterpreter, withLength } from './interpreter.ts';
 
-const LENGTH_DIGITS = 6;
 /** The interpreter's own timers and cipher stand in for these. */
 const NOT_REPLAYED = ['startTimer', 'stopTimer', 'chargeCipher', 'watchPin', 'unwatchPin'];
 
@@ -89,17 +85,7 @@ function encode({ event, calls }: RecordedHandler): string {
     if (NOT_REPLAYED.includes(name)) continue;
     lists[name === 'readClock' ? 0 : name === 'transferSpi' ? 1 : 2].unshift(answer ?? null);
   }
-  const json = JSON.stringify([event, ...lists]);
-  return String(json.length).padStart(LENGTH_DIGITS, '0') + json;
-}
-
-/** Call it first, so that nobody waits for a recording that cannot be replayed. */
-export function interpreterOrExit(): string {
-  if (process.env.ESPRUINO_BIN) return process.env.ESPRUINO_BIN;
-  console.log(
-    'Skipped: this benchmark needs the real interpreter. Set ESPRUINO_BIN to a Linux build of Espruino.',
-  );
-  return process.exit();
+  return withLength([event, ...lists]);
 }
 
 /** For a meter: counts blocks, less the replay's own. `collect` leaves out garbage that only a collection would free. */
@@ -115,34 +101,11 @@ var chooseCode = function (stored) {
 var beforeBoot = function () { base = count(true); };
 `;
 
-/** What the meter gave for each handler after the boot, on the interpreter that ESPRUINO_BIN names. */
+/** What the meter gave for each handler after the boot. */
 export function replay(recording: Recording, meter: string): number[][] {
-  const binary = interpreterOrExit();
-  const folder = mkdtempSync(join(tmpdir(), 'hearthmesh-bench-'));
-  try {
-    writeFileSync(join(folder, 'code'), recording.code, 'latin1');
-    writeFileSync(join(folder, 'handlers'), recording.handlers.map(encode).join(''), 'latin1');
-    writeFileSync(join(folder, 'guest.js'), guestScript(meter));
-    writeFileSync(join(folder, 'results'), '');
-    // The interpreter takes the end of its input for endless keystrokes, and a FIFO open both ways never ends.
-    execFileSync('mkfifo', ['console'], { cwd: folder });
-    const consoleFd = openSync(join(folder, 'console'), 'r+');
-    const run = spawnSync(
-      binary.includes('/') ? resolve(binary) : binary,
-      [
-        '-e',
-        "try{eval(require('fs').readFileSync('guest.js'))}catch(e){console.log(e,e.stack)}clearTimeout()",
-      ],
-      { cwd: folder, encoding: 'latin1', stdio: [consoleFd, 'pipe', 'pipe'] },
-    );
-    closeSync(consoleFd);
-    const lines = readFileSync(join(folder, 'results'), 'latin1').split('\n').slice(0, -1);
-    if (lines.length !== recording.handlers.length - 1) {
-      const cause = run.error?.message ?? (run.stdout + run.stderr).slice(-1500);
-      throw new Error(`The replay stopped after ${lines.length} handlers:\n${cause}`);
-    }
-    return lines.map((line) => line.split(',').map(Number));
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
-  }
+  const files = { code: recording.code, handlers: recording.handlers.map(encode).join('') };
+  const { lines, lastWords } = runOnInterpreter(guestScript(meter), files);
+  if (lines.length !== recording.handlers.length - 1)
+    throw new Error(`The replay stopped after ${lines.length} handlers:\n${lastWords}`);
+  return lines.map((line) => line.split(',').map(Number));
 }

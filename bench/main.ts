@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { Argument, Command } from 'commander';
 import { packageRoot } from '../tools/package-root.ts';
 
-const ON_THE_INTERPRETER = ['board-cpu', 'board-memory', 'board-growth'];
+const ON_THE_INTERPRETER = ['board-cpu', 'board-memory', 'board-growth', 'board-updater'];
 const BENCHMARKS = [
   'scale',
   'air',

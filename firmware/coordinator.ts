@@ -118,8 +118,7 @@ export function runCoordinator(node: Node): MessageHandler {
   }
 
   function sendUpdate(to: number, message: Uint8Array): void {
-    // Later, so that the line is acknowledged whatever the updater does.
-    if (to === settings.id) clock.after(0, () => node.onUpdate(message));
+    if (to === settings.id) node.onUpdate(message);
     else if (message[0] !== PIECE) node.router.send(to, message, clock.now());
     else if (node.link.hasAirtimeToSpare(true))
       node.router.send(to, message, clock.now(), () => channel.send([PIECE_LEFT]));

@@ -6,7 +6,6 @@ import type { Memory } from '../protocols/memory.ts';
 import type { MessageHandler, Router, RouterFactory } from '../protocols/router.ts';
 import type { MeshSettings } from '../protocols/settings.ts';
 import type { BindingSettings, DeviceSettings, NodeSettings } from './settings.ts';
-import type { Services } from './update/services.ts';
 
 /** A sensor, input or output. It has a value for each channel, which once scaled is from -32767 to 32767. */
 export interface Device {
@@ -40,10 +39,8 @@ export interface Node extends Context {
   /** The role's handler. */
   onMessage: MessageHandler;
   onUpdate(message: Uint8Array): void;
-  /** While the updater is in RAM. */
-  updater?: Services;
-  /** An update has begun or ended its trial at this boot. */
-  hasSwitched: boolean;
+  /** An error ends a trial. */
+  onUpdateError?(error: unknown): void;
   // On a node that takes readings. The first is as in `Services`.
   hasDelivered?(): boolean;
   /** Puts what must outlast an update's restart in the node's memory. */

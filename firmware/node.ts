@@ -5,12 +5,18 @@ import { createContext, type Kept } from '../protocols/context.ts';
 import { kindOf, UPDATE } from '../protocols/delivery/messages.ts';
 import { COUNTER_FLOOR_FILE } from '../protocols/link/frame-counter.ts';
 import { createLink } from '../protocols/link/link.ts';
-import { BOOTS, CARRIED_WINDOW, openMemory, QUICK_BOOTS, REBOOT_CAUSE } from '../protocols/memory.ts';
+import {
+  BOOTS,
+  CARRIED_WAYS,
+  CARRIED_WINDOW,
+  openMemory,
+  QUICK_BOOTS,
+  REBOOT_CAUSE,
+} from '../protocols/memory.ts';
 import type { Firmware, Node } from './firmware.ts';
 import { log } from './serial-line.ts';
 import type { NodeSettings } from './settings.ts';
 import { hookUpdater } from './update/hook.ts';
-import { ON_ERROR } from './update/services.ts';
 
 const CHECK_EVERY_MS = 60000;
 const MOST_QUICK_BOOTS = 16;
@@ -38,7 +44,7 @@ export function startNode(hal: Hal, settings: NodeSettings, firmware: Firmware, 
   node.onError = (error) => {
     node.counters.errors++;
     log(hal, '' + error);
-    if (node.updater) node.updater[ON_ERROR]!(error);
+    if (node.onUpdateError) node.onUpdateError(error);
   };
   const link = (node.link = createLink(node));
   // Back-offs can be timed from outside, so the key reaches them only through the cipher.
@@ -48,6 +54,7 @@ export function startNode(hal: Hal, settings: NodeSettings, firmware: Firmware, 
   node.router = firmware.router(node, link, (source, message, bornAtMs) =>
     kindOf(message) === UPDATE ? node.onUpdate(message) : node.onMessage(source, message, bornAtMs),
   );
+  saved[CARRIED_WAYS] = 0;
   hookUpdater(node, launch);
   node.onMessage = firmware.role(node);
 

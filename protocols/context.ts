@@ -30,6 +30,10 @@ export interface Context {
   onError(error: unknown): void;
   /** As in the settings, but known to the build, which leaves out what the node will never do. */
   sleeps: boolean;
+  /** An update has begun or ended its trial at this boot. */
+  hasSwitched?: boolean;
+  /** Set by a router: the ways down through this node, which would take seconds to find after an update's restart. */
+  saveWays?(): string[];
 
   // The rest matters only to a node that sleeps, which it does whenever no brief timer is running.
   /** Whether this boot is the end of a deep sleep, with what was kept at hand. */

@@ -19,6 +19,7 @@ export const QUICK_BOOTS = 12;
 export const HAS_CHILDREN = 13;
 export const CARRIED_LEVELS = 14;
 export const CARRIED_WINDOW = 15;
+export const CARRIED_WAYS = 16;
 
 /** An outbox across a planned reboot: the time, its slots in Base64, its three sequence numbers, and their layout. */
 export type SavedOutbox = [nowMs: number, slots: string, sequences: number[], layout?: number];
@@ -65,12 +66,14 @@ type Values = [
   carriedLevels: CarriedLevels | 0,
   /** The time from an update's restart until `Context.windowMs`. */
   carriedWindowMs: number,
+  /** What `Context.saveWays` gave at an update's restart. */
+  carriedWays: string[] | 0,
 ];
 
 /** What a node remembers through a power cut. */
 export type Memory = TwinFiles<Values>;
 
 export function openMemory(hal: Hal): Memory {
-  const blank: Values = [MEMORY_VERSION, 0, 0, 0, 0, 0, 0, 0, {}, 0, {}, 0, 0, 0, 0, 0];
+  const blank: Values = [MEMORY_VERSION, 0, 0, 0, 0, 0, 0, 0, {}, 0, {}, 0, 0, 0, 0, 0, 0];
   return openTwinFiles(hal.storage, hal.system.checksum, MEMORY_FILE, blank);
 }

@@ -21,13 +21,12 @@ export function openTwinFiles<Values extends TwinValues>(
   name: string,
   values: Values,
 ): TwinFiles<Values> {
-  for (let copy = 0; copy < 2; copy++) {
+  [0, 1].forEach((copy) => {
     const saved = fromCheckedText(checksum, storage.read(name + copy) || '') as Values | undefined;
     if (saved && saved[VERSION] !== values[VERSION]) throw new Error('state is from newer firmware');
-    if (saved && saved[GENERATION] > values[GENERATION])
-      // An earlier release wrote fewer values.
-      values = saved.concat(values.slice(saved.length)) as Values;
-  }
+    // One by one, as an earlier release wrote fewer values.
+    if (saved && saved[GENERATION] > values[GENERATION]) saved.forEach((value, at) => (values[at] = value));
+  });
 
   let generation = values[GENERATION];
   return {

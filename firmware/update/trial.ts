@@ -13,21 +13,21 @@ import {
   PATIENCE_MS,
   PHASE,
   SETTLED,
+  SPARE,
   startTrial,
   THREW,
 } from './boot-record.ts';
 import {
-  AFTER,
-  ALARM,
-  ASKED_AT_MS,
-  CANCEL,
+  ERRORS,
   EXCHANGE_MS,
-  HAD_ERRORS,
   HAS_DELIVERED,
-  NOW,
+  NOW_MS,
   RESTART,
   type Services,
+  SESSION,
+  SET_TIMER,
 } from './services.ts';
+import { ASKED_AT_MS, END_CAUSE, ERROR, IS_LEAVING, RECEIPT_WAITS_LEFT, TRIAL_TIMER } from './session.ts';
 
 /** The first reading comes first, so that an error in it ends the trial. */
 const FIRST_CALL_MS = 1500;
@@ -41,29 +41,31 @@ const RECEIPT_WAITS = 10;
 const MOST_DOUBLINGS = 8;
 
 export interface Trial {
-  isLeaving: boolean;
   /** Call it when the phase has changed. */
   watch(): void;
   /** The host has shown that it hears this node. */
   onAnswer(): void;
-  onError(error: unknown): void;
+  onError(): void;
+  onTimer(): void;
   /** Restarts with the new image, once the host has the node's records. */
   begin(delayMs: number): void;
-  end(cause: number, reason: string, delayMs: number): void;
+  end(cause: number, delayMs: number): void;
 }
 
 export function createTrial(services: Services, record: BootRecord, call: () => void): Trial {
   const values = record.values;
-  let timer = 0;
+  const session = services[SESSION];
 
-  function after(delayMs: number, next: () => void, isAlarm?: boolean): void {
-    services[CANCEL](timer);
-    timer = services[isAlarm ? ALARM : AFTER](delayMs, next);
-  }
-
-  function leave(change: () => void): void {
+  function leave(): void {
+    const cause = session[END_CAUSE];
     try {
-      change();
+      // A write that failed can have left no other image.
+      if (!values[SPARE]) return;
+      if (cause) fallBack(values, cause, cause === THREW ? session[ERROR] : '');
+      else {
+        values[FORGIVES_ERRORS] = values[PART] || services[ERRORS];
+        startTrial(values);
+      }
       record.save();
     } finally {
       // Also if Storage has failed: the loader then goes by the record that stands.
@@ -71,52 +73,52 @@ export function createTrial(services: Services, record: BootRecord, call: () => 
     }
   }
 
-  function beginOnceDelivered(waitsLeft: number): void {
-    if (waitsLeft && !services[HAS_DELIVERED]())
-      return after(RECEIPT_WAIT * services[EXCHANGE_MS](), () => beginOnceDelivered(waitsLeft - 1));
-    values[FORGIVES_ERRORS] = values[PART] || services[HAD_ERRORS]();
-    leave(() => startTrial(values));
+  /** Without a cause it leaves the old image. */
+  function leaveIn(delayMs: number, cause: number): void {
+    session[IS_LEAVING] = true;
+    session[END_CAUSE] = cause;
+    services[SET_TIMER](TRIAL_TIMER, delayMs);
   }
 
   function callOrGiveUp(): void {
-    const nowMs = services[NOW]();
-    const waitedMs = nowMs - (services[ASKED_AT_MS] = services[ASKED_AT_MS] || nowMs);
+    const nowMs = services[NOW_MS];
+    const waitedMs = nowMs - (session[ASKED_AT_MS] = session[ASKED_AT_MS] || nowMs);
     const leftMs = values[PATIENCE_MS] * (1 << Math.min(values[FALL_BACKS], MOST_DOUBLINGS)) - waitedMs;
     if (leftMs > 0) {
       call();
-      const gapMs = Math.max(SHORTEST_CALL_GAP * services[EXCHANGE_MS](), waitedMs / 2);
-      after(Math.min(leftMs, gapMs), callOrGiveUp, true);
-    } else if (values[PHASE] === ON_TRIAL) trial.end(FOUND_NOBODY, '', 0);
-    else beginOnceDelivered(0);
+      const gapMs = Math.max(SHORTEST_CALL_GAP * services[EXCHANGE_MS], waitedMs / 2);
+      services[SET_TIMER](TRIAL_TIMER, Math.min(leftMs, gapMs), true);
+    } else leaveIn(0, values[PHASE] === ON_TRIAL ? FOUND_NOBODY : 0);
   }
 
   function callIn(delayMs: number): void {
-    if (trial.isLeaving) return;
-    services[CANCEL](timer);
-    if (values[PHASE] === SETTLED || (values[PHASE] === ARMED && values[PART] === LEADER)) return;
-    if (values[PHASE] === ARMED && values[PART] === ALONE) trial.begin(0);
-    else after(delayMs, callOrGiveUp);
+    if (session[IS_LEAVING]) return;
+    if (values[PHASE] === SETTLED || (values[PHASE] === ARMED && values[PART] === LEADER))
+      services[SET_TIMER](TRIAL_TIMER);
+    else if (values[PHASE] === ARMED && values[PART] === ALONE) trial.begin(0);
+    else services[SET_TIMER](TRIAL_TIMER, delayMs);
   }
 
   const trial: Trial = {
-    isLeaving: false,
     watch: () => callIn(FIRST_CALL_MS),
     onAnswer() {
-      services[ASKED_AT_MS] = 0;
+      session[ASKED_AT_MS] = 0;
       callIn(CALL_EVERY_MS);
     },
-    onError(error) {
-      if (values[PHASE] === ON_TRIAL && !values[FORGIVES_ERRORS] && !trial.isLeaving)
-        trial.end(THREW, '' + error, 0);
+    onError() {
+      if (values[PHASE] === ON_TRIAL && !values[FORGIVES_ERRORS] && !session[IS_LEAVING]) trial.end(THREW, 0);
+    },
+    onTimer() {
+      if (!session[IS_LEAVING]) callOrGiveUp();
+      else if (session[RECEIPT_WAITS_LEFT]-- > 0 && services[HAS_DELIVERED] && !services[HAS_DELIVERED]())
+        services[SET_TIMER](TRIAL_TIMER, RECEIPT_WAIT * services[EXCHANGE_MS]);
+      else leave();
     },
     begin(delayMs) {
-      trial.isLeaving = true;
-      after(delayMs, () => beginOnceDelivered(RECEIPT_WAITS));
+      session[RECEIPT_WAITS_LEFT] = RECEIPT_WAITS;
+      leaveIn(delayMs, 0);
     },
-    end(cause, reason, delayMs) {
-      trial.isLeaving = true;
-      after(delayMs, () => leave(() => fallBack(values, cause, reason)));
-    },
+    end: (cause, delayMs) => leaveIn(delayMs, cause),
   };
   return trial;
 }

@@ -1,4 +1,4 @@
-// Answers the host. It lies in a file of its own, and is in RAM only while an update is under way.
+// One step of an update: a message from the host, or a timer. It lies in a file of its own, and keeps only the session.
 import type { UpdateBoard } from '../../hal/update-board.ts';
 import { UPDATE_REST } from '../../protocols/delivery/messages.ts';
 import { SETTINGS_FILE } from '../settings.ts';
@@ -55,16 +55,28 @@ import {
 } from './messages.ts';
 import { openSeal } from './package.ts';
 import {
-  AFTER,
-  CANCEL,
   EXCHANGE_MS,
-  ON_ERROR,
+  MESSAGE,
+  NETWORK_KEY,
   ON_MESSAGE,
-  REPLY,
+  REPLIES,
   SAVE_STATE,
   type Services,
-  UNLOAD,
+  SESSION,
+  SET_TIMER,
+  STEP_CAUSE,
 } from './services.ts';
+import {
+  ERROR_TIMER,
+  IS_LEAVING,
+  IS_OVER,
+  PACKAGE_ID,
+  RECEIVED_BYTES,
+  REMINDERS_LEFT,
+  SILENCE_TIMER,
+  TRIAL_TIMER,
+  WORK_TIMER,
+} from './session.ts';
 import { createTrial } from './trial.ts';
 
 /** In exchanges. After this silence it says how far it has got, which also keeps sleeping relays awake. */
@@ -75,21 +87,20 @@ const MOST_REMINDERS = 2;
 const WORK_GAP_MS = 40;
 
 export function runUpdater(board: UpdateBoard, services: Services): void {
+  const session = services[SESSION];
   const record = openBootRecord(board);
   const values = record.values;
   const keyFile: NodeKeyFile = JSON.parse(board.read(NODE_KEY_FILE) || '[]');
   const turn = (): number => values[TURN] || keyFile[FIRST_TURN];
   const seal = openSeal(board, keyFile[OWN_KEY], turn);
-  const inbox = createInbox(board);
-  const say = (reply: Reply): void => services[REPLY](board.bytesOf(reply));
-  const sayProgress = (): void => say(encodeProgress(inbox.id, inbox.received));
+  const inbox = createInbox(board, session);
+  const say = (reply: Reply): void => void services[REPLIES].push(board.bytesOf(reply));
+  const sayProgress = (): void => say(encodeProgress(session[PACKAGE_ID], session[RECEIVED_BYTES]));
   const checksumOf = (name: string, slot: number): number =>
     board.checksum(board.read(name + suffixOf(slot))!);
-  let isInstalling = false;
-  let silenceTimer = 0;
 
   function sayState(): void {
-    const phase = trial.isLeaving ? LEAVING : values[PHASE];
+    const phase = session[IS_LEAVING] ? LEAVING : values[PHASE];
     say(encodeState(turn(), values[TARGET], phase, values[PART], values[CAUSE]));
   }
 
@@ -103,40 +114,30 @@ export function runUpdater(board: UpdateBoard, services: Services): void {
   }
 
   function answerQuery(): void {
-    if (values[PHASE] === SETTLED && !values[CAUSE] && !trial.isLeaving) return describe();
+    if (values[PHASE] === SETTLED && !values[CAUSE] && !session[IS_LEAVING]) return describe();
     for (let at = 0; values[CAUSE] && at < values[REASON].length; at += REASON_PIECE_LENGTH)
       say(encodeReasonPiece(values[REASON], at));
     sayState();
   }
 
   function awaitHost(remindersLeft: number): void {
-    services[CANCEL](silenceTimer);
-    if (remindersLeft < 0 && !isInstalling) {
-      if (values[PHASE] === SETTLED && !trial.isLeaving) services[UNLOAD]();
-    } else
-      silenceTimer = services[AFTER](SILENCE * services[EXCHANGE_MS](), () => {
-        const reminds = isInstalling || (inbox.id && remindersLeft > 0);
-        if (reminds) sayProgress();
-        awaitHost(reminds ? remindersLeft - 1 : -1);
-      });
+    const isDone = remindersLeft < 0 && !inbox.isWhole();
+    session[REMINDERS_LEFT] = remindersLeft;
+    session[IS_OVER] = isDone && values[PHASE] === SETTLED && !session[IS_LEAVING];
+    services[SET_TIMER](SILENCE_TIMER, isDone ? undefined : SILENCE * services[EXCHANGE_MS]);
+  }
+
+  function remind(): void {
+    const reminds = inbox.isWhole() || (session[PACKAGE_ID] && session[REMINDERS_LEFT] > 0);
+    if (reminds) sayProgress();
+    awaitHost(reminds ? session[REMINDERS_LEFT] - 1 : -1);
   }
 
   function finish(refusal?: number): void {
-    isInstalling = false;
     inbox.clear();
     trial.watch();
     if (refusal) say([REFUSAL, refusal]);
-    else if (trial.isLeaving) sayState();
-  }
-
-  function later(work: () => void): void {
-    services[AFTER](WORK_GAP_MS, () => {
-      try {
-        work();
-      } catch {
-        finish(NOT_STORED);
-      }
-    });
+    else if (session[IS_LEAVING]) sayState();
   }
 
   function saveState(): void {
@@ -144,16 +145,33 @@ export function runUpdater(board: UpdateBoard, services: Services): void {
     services[SAVE_STATE]();
   }
 
-  const install = createInstaller({ board, record, seal, inbox, later, saveState, finish });
+  const later = (): void => services[SET_TIMER](WORK_TIMER, WORK_GAP_MS);
+  const installer = createInstaller({
+    board,
+    record,
+    seal,
+    session,
+    networkKey: services[NETWORK_KEY],
+    later,
+    saveState,
+    finish,
+  });
+
+  function work(): void {
+    try {
+      installer.step();
+    } catch {
+      finish(NOT_STORED);
+    }
+  }
 
   function receive(message: Uint8Array): void {
     const isOffer = message[0] === OFFER;
     if (isOffer && !inbox.open(message)) return say([REFUSAL, NO_ROOM]);
-    if (!inbox.id) return message[0] === LAST_PIECE ? answerQuery() : undefined;
+    if (!session[PACKAGE_ID]) return message[0] === LAST_PIECE ? answerQuery() : undefined;
     if (!isOffer) inbox.add(message);
-    isInstalling = inbox.received >= inbox.size;
-    if (isInstalling) later(() => install());
-    if (isInstalling || message[0] !== PIECE) sayProgress();
+    if (inbox.isWhole()) installer.start();
+    if (inbox.isWhole() || message[0] !== PIECE) sayProgress();
   }
 
   function obey(order: Uint8Array): void {
@@ -164,7 +182,7 @@ export function runUpdater(board: UpdateBoard, services: Services): void {
       trial.begin(delayMsOf(order));
     } else if (isOnTrial && order[0] !== KEEP) {
       values[PART] = ALONE;
-      trial.end(CALLED_OFF, '', delayMsOf(order));
+      trial.end(CALLED_OFF, delayMsOf(order));
     } else if (isOnTrial || order[0] !== KEEP) {
       values[PHASE] = SETTLED;
       values[SPARE] = values[CAUSE] = 0;
@@ -174,21 +192,27 @@ export function runUpdater(board: UpdateBoard, services: Services): void {
     record.save();
   }
 
-  services[ON_ERROR] = trial.onError;
-  services[ON_MESSAGE] = (message) => {
+  function onMessage(message: Uint8Array): void {
     const operation = message[0];
     awaitHost(operation === UPDATE_REST ? -1 : MOST_REMINDERS);
     if (operation === UPDATE_REST) trial.onAnswer();
     else if (!keyFile.length) say([REFUSAL, NO_KEY]);
-    else if (isInstalling) {
+    else if (inbox.isWhole()) {
       if (operation !== PIECE) sayProgress();
-    } else if (trial.isLeaving) sayState();
+    } else if (session[IS_LEAVING]) sayState();
     else if (operation >= BEGIN_TRIAL) {
       if (seal.prove(operation, 0, PROOF_BYTES) === board.textOf(proofOf(message))) obey(message);
       answerQuery();
     } else if (operation === DESCRIBE) describe();
     else if (operation < OFFER || values[PHASE] === ON_TRIAL) answerQuery();
     else receive(message);
-  };
-  trial.watch();
+  }
+
+  const cause = services[STEP_CAUSE];
+  if (cause === ON_MESSAGE) onMessage(services[MESSAGE]!);
+  else if (cause === WORK_TIMER) work();
+  else if (cause === SILENCE_TIMER) remind();
+  else if (cause === TRIAL_TIMER) trial.onTimer();
+  else if (cause === ERROR_TIMER) trial.onError();
+  else trial.watch();
 }

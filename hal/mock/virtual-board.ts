@@ -61,7 +61,7 @@ export interface VirtualStorage extends Storage {
 }
 
 /** What the processor is charged for, besides the fixed cost of entering any handler. */
-export type Work = 'readFrame' | 'writeFrame' | 'cipherCall' | 'busyWait';
+export type Work = 'readFrame' | 'writeFrame' | 'cipherCall' | 'updaterStep' | 'hash' | 'busyWait';
 
 /** The hardware that all three engines run on. A power cut or reset drops every handler and timer. */
 export interface VirtualBoard {

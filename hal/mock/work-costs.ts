@@ -6,4 +6,7 @@ export const REFERENCE_LOOPS: Record<Exclude<Work, 'busyWait'> | 'event', number
   readFrame: 0.45,
   writeFrame: 1.3,
   cipherCall: 1.68,
+  // From bench/board-updater.ts. A hash stands also for decrypting and unpacking its 32 bytes.
+  updaterStep: 9,
+  hash: 3.8,
 };

@@ -68,6 +68,8 @@ export interface Link {
   /** Takes a frame out of the queue, unless it has gone already. */
   withdraw(frame: Outgoing): void;
   challenge(id: number): void;
+  /** A frame is on the air, or waits to be. */
+  isBusy(): boolean;
   /** Whether readings may go. The last of the duty cycle is kept for what someone is waiting for. */
   hasAirtimeToSpare(isBurst?: boolean): boolean;
   /** The time on air since the last call. */
@@ -225,6 +227,7 @@ export function createLink(context: Context): Link {
     challenge(to) {
       if (!queue.isProbing(to)) queue.add({ to, attempts: 2 });
     },
+    isBusy: () => radio.isSending() || !queue.isEmpty(),
     hasAirtimeToSpare: radio.hasAirtimeToSpare,
     takeAirtimeMs: radio.takeAirtimeMs,
     exchangeMs: queue.exchangeMs,

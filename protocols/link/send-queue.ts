@@ -45,6 +45,7 @@ export interface SendQueue {
   /** First in, first out. False when the queue is full: the newcomer is refused. */
   add(frame: Outgoing): boolean;
   withdraw(frame: Outgoing): void;
+  isEmpty(): boolean;
   isProbing(id: number): boolean;
   /** The bytes that an acknowledgement from `id` would answer. */
   awaitedFrom(id: number): Uint8Array | undefined;
@@ -175,6 +176,7 @@ export function createSendQueue(
       remove(queue, frame);
       resume();
     },
+    isEmpty: () => !queue.length,
     isProbing: (id) => queue.some((frame) => frame.to === id && !frame.payload),
     awaitedFrom: (id) => (attempts && queue[0].to === id ? sealed : undefined),
     acknowledged(slot) {

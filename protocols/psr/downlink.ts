@@ -1,6 +1,7 @@
 import { remove } from '../bytes.ts';
 import type { Context } from '../context.ts';
 import type { Link } from '../link/link.ts';
+import { CARRIED_WAYS } from '../memory.ts';
 import { createMailbox, type Mailbox, type Packet } from './mailbox.ts';
 import { DEST_AT, HASTY_ATTEMPTS, QUEUE_FULL, SLEEPY, SOURCE_AT } from './packets.ts';
 
@@ -129,6 +130,15 @@ export function createDownlink(context: Context, link: Link, onLostWay: (packet:
     },
   };
 
+  if (!context.sleeps) {
+    const system = context.hal.system;
+    const carried = context.memory.values[CARRIED_WAYS];
+    context.saveWays = () => [system.toBase64(childTowards), system.toBase64(mailbox.sleepers)];
+    if (context.hasSwitched && carried) {
+      childTowards.set(system.fromBase64(carried[0]));
+      mailbox.sleepers.set(system.fromBase64(carried[1]));
+    }
+  }
   context.keepTables({ childTowards });
   const kept = context.keep((): { mail: HeldPacket[] } => ({
     mail: mailbox.mail

@@ -20,6 +20,8 @@ export interface Packet extends Outgoing {
 /** Holds packets on their way down until the sleeping child that they go through is next heard. */
 export interface Mailbox {
   mail: Packet[];
+  /** A bit for each id. */
+  sleepers: Uint8Array;
   /** The child that the last reply of an updater came by. It listens until `updateUntilMs`. */
   updatingChild: number;
   noteChild(child: number, sleeps: number): void;
@@ -34,7 +36,6 @@ export interface Mailbox {
 
 export function createMailbox(context: Context, link: Link, childTowards: Uint8Array): Mailbox {
   const mail: Packet[] = [];
-  /** A bit for each id. */
   const sleepers = new Uint8Array(32);
   context.keepTables({ sleepers });
 
@@ -42,6 +43,7 @@ export function createMailbox(context: Context, link: Link, childTowards: Uint8A
 
   const mailbox: Mailbox = {
     mail,
+    sleepers,
     updatingChild: 0,
     sleeps,
     isUpdating: (child) => child === mailbox.updatingChild && context.hal.clock.now() < context.updateUntilMs,

@@ -22,7 +22,7 @@ const WINDOWS_TO_MISS = 2.1;
 // In exchanges.
 const REBROADCAST_WINDOW = 16;
 const FIRST_ASK_WINDOW = 24;
-/** At boot, for a node whose outputs and contacts the gateway may be showing wrongly. */
+/** At boot, for a node on trial, or one whose outputs and contacts the gateway may be showing wrongly. */
 const HASTY_ASK_WINDOW = 6;
 const WIDEST_PROBE_WINDOW = 256;
 
@@ -100,7 +100,7 @@ export function createPsrNode(context: Context, link: Link, onMessage: MessageHa
   }
 
   startAsking();
-  if (context.settings.holdsState) askWithin(HASTY_ASK_WINDOW * link.exchangeMs());
+  if (context.settings.holdsState || context.hasSwitched) askWithin(HASTY_ASK_WINDOW * link.exchangeMs());
   review();
   return {
     send: (destination, message, bornAtMs, onLeft) =>

@@ -2,7 +2,6 @@
 import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
 import { COORDINATORS_RECORDS } from '../../firmware/equipped-coordinator.ts';
 import type { NodeSettings } from '../../firmware/settings.ts';
-import { UPDATER_BLOCKS } from '../../firmware/update/hook.ts';
 import { RADIOS } from '../../hal/radios/index.ts';
 import { moduleBlocks } from './own/module-blocks.ts';
 import { hasFullOutputs, hasFullSampler, ownFilesOf } from './parts.ts';
@@ -36,6 +35,7 @@ const SCRIPT_VALUE_BLOCKS = 25;
 const EQUIPPED_BLOCKS = 230;
 /** For what the benchmark leaves out: the interpreter's own variables and its pin watches. */
 const RESERVE_BLOCKS = 50;
+const UPDATER_BLOCKS = 100;
 
 function deviceBlocks(node: NetworkNode, { devices }: NodeSettings): number {
   const types = [...new Set(node.devices.map(({ type }) => type))];

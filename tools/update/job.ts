@@ -23,6 +23,8 @@ const MOST_PACKAGES = 4;
 const MOST_TRIALS = 2;
 /** In a row, at the same byte. Each keeps the sleepers on its way awake. */
 const MOST_STALLS = 6;
+/** A node has more free once its queues have drained. */
+const MOST_MEMORY_REFUSALS = 5;
 
 const REFUSALS: Record<number, Failure> = {
   [wire.NO_UPDATER]: 'noUpdater',
@@ -68,6 +70,7 @@ export class Job {
   private turn = 0;
   private packageTurn?: number;
   private refusedPackages = 0;
+  private memoryRefusals = 0;
   private stalls = 0;
   private stalledAt = 0;
   private trials = 0;
@@ -180,6 +183,7 @@ export class Job {
   }
 
   private onRefusal(failure: Failure): void {
+    if (failure === 'noMemory' && ++this.memoryRefusals < MOST_MEMORY_REFUSALS) return this.enter('waiting');
     const mayPass = failure === 'wrongKey' || failure === 'storage';
     // A copy of a refusal must not count twice.
     if (mayPass && this.packageTurn === undefined) return;

@@ -33,11 +33,7 @@ export class Line {
     private readonly coordinator: () => number,
     private readonly relaysTo: (node: number) => number[],
   ) {
-    this.clock = {
-      now: () => this.link.clock.now(),
-      after: (ms, next) => this.link.clock.after(ms, next),
-      cancel: (timer) => this.link.clock.cancel(timer),
-    };
+    this.clock = link.clock;
   }
 
   get medium(): { messageBytes: number; frameMs: number; airtimePerHourMs: number; broadcasts: boolean } {

@@ -2,6 +2,7 @@
 // keep it only when all have been heard with it.
 import { BEGIN_TRIAL } from '../../firmware/update/messages.ts';
 import { mentionAll } from '../network/figures.ts';
+import type { Network } from '../network/model.ts';
 import { waitsForPin } from '../network/pins.ts';
 import type { Job } from './job.ts';
 import type { Line } from './line.ts';
@@ -20,10 +21,12 @@ const STRAGGLING_MS = 600_000;
 
 /** A coordinator that runs in the gateway's own process, and so has no updater. */
 export interface LocalLeader {
-  /** Restarts it on the network file's channel, protocol and key. */
+  /** Sets where `move` leads. The file may change again before that. */
+  aim(network: Network, isForKeyOnly: boolean): void;
   move(): void;
-  /** Restarts it as it was before. */
+  /** Restarts it as it was before a move that has not been settled, if there is one. */
   goBack(): void;
+  settle(): void;
 }
 
 export interface MoveSite {
@@ -127,8 +130,9 @@ export class Move {
     // A stolen board must not get its key back, and a new key puts nobody out of range.
     this.isCommitted =
       missing.length === 0 || !!order.keyOnly || !!leader?.isFinished || (!!order.force && hasCompany);
+    // Before any node keeps its new image, as a leader that went back then would lose it.
+    if (this.isCommitted) site.localLeader?.settle();
     if (this.isCommitted || late.length === 0) return undefined;
-    site.localLeader?.goBack();
     return `All nodes go back, as ${mentionAll(late.map(({ node }) => node))} did not reach the gateway after the change.`;
   }
 }

@@ -68,11 +68,11 @@ export class Transfer {
 
   // These two are for the whole package.
   get durationMs(): number {
-    return Math.ceil(this.offered.bytes.length / this.pieceBytes) * this.gapMs;
+    return this.pieces * this.gapMs;
   }
 
   get airtimeMs(): number {
-    return this.way.hops && Math.ceil(this.offered.bytes.length / this.pieceBytes) * this.pieceAirtimeMs;
+    return this.way.hops && this.pieces * this.pieceAirtimeMs;
   }
 
   start(): void {
@@ -123,6 +123,10 @@ export class Transfer {
 
   private get pieceBytes(): number {
     return (this.isShort ? MAX_MESSAGE_BYTES : this.line.medium.messageBytes) - PIECE_HEADER_BYTES;
+  }
+
+  private get pieces(): number {
+    return Math.ceil(this.offered.bytes.length / this.pieceBytes);
   }
 
   private get pieceAirtimeMs(): number {

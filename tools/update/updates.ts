@@ -28,10 +28,14 @@ export interface UpdatesOptions {
   keys(): Keys | undefined;
   archive(keys: Keys): ImageArchive;
   localLeader?: LocalLeader;
+  /** An order from before a restart is still to be given again, or cancelled. */
+  awaitsOrder?: boolean;
 }
 
 /** `change` comes at most twice a second, and when an update starts or ends. */
 export class Updates extends EventEmitter<{ change: [UpdateStatus] }> {
+  /** No node is answered meanwhile: without the order, a move that is half done would be undone. */
+  awaitsOrder: boolean;
   private readonly home: Home;
   private readonly jobs = new Map<number, Job>();
   private readonly line: Line;
@@ -55,6 +59,7 @@ export class Updates extends EventEmitter<{ change: [UpdateStatus] }> {
     private readonly options: UpdatesOptions,
   ) {
     super();
+    this.awaitsOrder = !!options.awaitsOrder;
     const home = (this.home = remembering(options.home, () => this.line.clock.now()));
     const coordinator = (): number => home.network.coordinator;
     this.line = new Line(link, coordinator, (node) => relayIdsOf(home, node));
@@ -69,6 +74,9 @@ export class Updates extends EventEmitter<{ change: [UpdateStatus] }> {
 
   /** For a coordinator that has been started again with a new link. */
   attach(link: HostLink): void {
+    if (link.clock !== this.line.clock)
+      throw new Error('A new link must run on the clock of the one before.');
+    this.detach();
     this.line.link = link;
     link.on('message', this.onMessage).on('updateReply', this.onReply).on('pieceLeft', this.onPieceLeft);
   }
@@ -105,6 +113,7 @@ export class Updates extends EventEmitter<{ change: [UpdateStatus] }> {
     const earlier = new Map(this.isRunning ? jobs : []);
     this.hasMoved = () => !!line.link.running && test(line.link.running);
     this.order = order;
+    this.awaitsOrder = false;
     this.problem = undefined;
     this.recalled = [];
     jobs.clear();
@@ -119,6 +128,7 @@ export class Updates extends EventEmitter<{ change: [UpdateStatus] }> {
     }
     for (const [id, job] of earlier) if (jobs.get(id) !== job) job.transfer?.stop();
     const { localLeader } = options;
+    localLeader?.aim(home.network, !!order.keyOnly);
     const isOverdue = (job: Job): boolean => this.schedule.isOverdue(job);
     this.move = isMove
       ? new Move({ line, home, jobs, localLeader, hasMoved: this.hasMoved, isOverdue }, order)
@@ -129,8 +139,9 @@ export class Updates extends EventEmitter<{ change: [UpdateStatus] }> {
 
   /** Nodes stay as they are. A move that is not yet final is undone. */
   cancel(): void {
+    if (this.awaitsOrder) this.options.localLeader?.goBack();
+    this.awaitsOrder = false;
     if (!this.isRunning) return;
-    if (this.move && !this.move.isCommitted && this.hasMoved()) this.options.localLeader?.goBack();
     this.giveUp(undefined);
     this.step();
   }
@@ -157,12 +168,16 @@ export class Updates extends EventEmitter<{ change: [UpdateStatus] }> {
     this.line.clock.cancel(this.timer);
     this.line.stop();
     this.wayMender.stop();
+    this.detach();
+    for (const job of this.jobs.values()) job.transfer?.stop();
+    this.isRunning = false;
+  }
+
+  private detach(): void {
     this.line.link
       .off('message', this.onMessage)
       .off('updateReply', this.onReply)
       .off('pieceLeft', this.onPieceLeft);
-    for (const job of this.jobs.values()) job.transfer?.stop();
-    this.isRunning = false;
   }
 
   private merged(order: UpdateOrder): UpdateOrder {
@@ -231,6 +246,7 @@ export class Updates extends EventEmitter<{ change: [UpdateStatus] }> {
     const rank = ({ node }: Job): number => Number(node.id !== this.home.network.coordinator);
     if (this.move) this.recalled = open.sort((a, b) => rank(a) - rank(b)).map(({ node }) => node.id);
     for (const job of open) job.fail('calledOff');
+    this.options.localLeader?.goBack();
     this.problem = problem;
     this.move = undefined;
   }
@@ -270,7 +286,7 @@ export class Updates extends EventEmitter<{ change: [UpdateStatus] }> {
 
   private readonly onReply = (node: number, bytes: number[]): void => {
     const reply = decodeReply(bytes);
-    if (!reply) return;
+    if (!reply || this.awaitsOrder) return;
     const job = this.jobs.get(node);
     this.hasHeardOthers ||= node !== this.home.network.coordinator;
     this.settler.note(node, reply);

@@ -1,6 +1,8 @@
 // The loader and the updater by themselves, on files in memory, with the host's own packages.
 import { createHash } from 'node:crypto';
 import { chooseImage } from '../../../firmware/update/loader.ts';
+import { ON_MESSAGE, ON_START } from '../../../firmware/update/services.ts';
+import { IS_OVER } from '../../../firmware/update/session.ts';
 import { runUpdater } from '../../../firmware/update/updater.ts';
 import { ImageArchive } from '../../../tools/build/image-archive.ts';
 import { nodeKeyFiles } from '../../../tools/build/node-files.ts';
@@ -70,34 +72,28 @@ export function createLoneUpdater(image, { id = 2, roomBytes = 1e6, flashedAtMs 
   };
   const archive = new ImageArchive();
   archive.remember(image);
-  let [scheduler, services, launch] = [];
+  let [scheduler, session, launch] = [];
   let replies = [];
+
+  function step(cause, message) {
+    const [said, lent] = [[], session];
+    const { key } = JSON.parse(node.running().settings);
+    const now = 1 + scheduler.nowMicros / 1000;
+    runUpdater(board, [lent, cause, message, said, now, 300, 0, setTimer, () => {}, () => true, boot, key]);
+    replies.push(...said.map((bytes) => decodeReply([...bytes])));
+    if (lent === session && session[IS_OVER]) session = [];
+  }
+
+  function setTimer(timer, delayMs) {
+    scheduler.cancel(session[timer]);
+    if (delayMs !== undefined) session[timer] = scheduler.after(delayMs * 1000, () => step(timer));
+  }
 
   function boot() {
     scheduler = new Scheduler();
-    const after = (ms, next) => scheduler.after(ms * 1000, next);
-    const cancel = (event) => scheduler.cancel(event || undefined);
-    const reply = (bytes) => replies.push(decodeReply([...bytes]));
-    const now = () => 1 + scheduler.nowMicros / 1000;
-    const nothing = () => {};
+    session = [];
     chooseImage(board, (launch = []));
-    services = [
-      0,
-      0,
-      0,
-      reply,
-      now,
-      after,
-      cancel,
-      after,
-      () => 300,
-      nothing,
-      () => true,
-      () => 0,
-      boot,
-      nothing,
-    ];
-    runUpdater(board, services);
+    step(ON_START);
   }
 
   const node = {
@@ -111,7 +107,7 @@ export function createLoneUpdater(image, { id = 2, roomBytes = 1e6, flashedAtMs 
     },
     tell(message) {
       replies = [];
-      services[0](message);
+      step(ON_MESSAGE, message);
       return replies.at(-1);
     },
     running: () => ({

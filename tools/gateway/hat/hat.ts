@@ -81,7 +81,6 @@ export class Hat extends EventEmitter<{ link: [HostLink] }> implements LocalLead
     });
   }
 
-  /** Sets where `move` leads. The file may change again before that. */
   aim(network: Network, isForKeyOnly: boolean): void {
     this.target = {
       network: isForKeyOnly ? this.running!.tuning.network : network,
@@ -98,7 +97,6 @@ export class Hat extends EventEmitter<{ link: [HostLink] }> implements LocalLead
     if (this.record?.before) this.goTo(this.record.before);
   }
 
-  /** From now on `goBack` leaves it where it is. */
   settle(): void {
     if (this.record?.before) this.remember({ at: this.record.at });
   }

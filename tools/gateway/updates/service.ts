@@ -64,8 +64,6 @@ export class UpdateService extends EventEmitter<ServiceEvents> {
     this.onRequestEnd(state, wasCalledOff),
   );
   private link: HostLink;
-  /** The engine stays off the link meanwhile: without the order, it would undo a move that is half done. */
-  private isResumeDue: boolean;
   private refusal: string | undefined;
   private built: { network: Network; key: string; images: Images } | undefined;
   private knownOutlook: { outlook: Outlook; untilMs: number } | undefined;
@@ -79,14 +77,13 @@ export class UpdateService extends EventEmitter<ServiceEvents> {
     const { link, keyRing, hat } = options;
     this.link = link;
     this.stored = new StoredOrder(gateway);
-    this.isResumeDue = this.stored.exists;
     this.engine = new Updates(link, {
       home: homeOf(gateway),
       keys: () => this.readableKeys(),
       archive: (keys) => keyRing.archive(keys),
       localLeader: hat,
+      awaitsOrder: this.stored.exists,
     });
-    if (this.isResumeDue) this.engine.stop();
     this.engine.on('change', (status) => this.onStatus(status));
     gateway.on('message', this.onMessage).on('network', this.changed);
     hat?.on('link', this.onLink);
@@ -107,7 +104,7 @@ export class UpdateService extends EventEmitter<ServiceEvents> {
       version: REPORT_VERSION,
       network: this.gateway.network.name,
       boards: this.gateway.boards,
-      isPreparing: this.requests.isBusy || this.isResumeDue,
+      isPreparing: this.requests.isBusy || this.engine.awaitsOrder,
       refusal: this.refusal,
       isMoveDue,
       revoking,
@@ -171,10 +168,9 @@ export class UpdateService extends EventEmitter<ServiceEvents> {
 
   /** Says whether there was anything to call off. */
   cancel(): boolean {
-    const hadWork = this.isResumeDue || this.requests.isBusy || !!this.run?.isRunning;
+    const hadWork = this.engine.awaitsOrder || this.requests.isBusy || !!this.run?.isRunning;
     void this.requests.callOff();
-    if (this.isResumeDue) this.dropStoredOrder();
-    this.engine.cancel();
+    this.dropOrder();
     this.refusal = undefined;
     this.changed();
     return hadWork;
@@ -185,7 +181,8 @@ export class UpdateService extends EventEmitter<ServiceEvents> {
       await this.options.reload();
       signal.throwIfAborted();
       checkMarks(this.gateway.network, marks);
-      if (this.isResumeDue) throw new UserError('The coordinator is not connected. Try again when it is.');
+      if (this.engine.awaitsOrder)
+        throw new UserError('The coordinator is not connected. Try again when it is.');
       await work(signal);
     });
     this.refusal = undefined;
@@ -200,7 +197,7 @@ export class UpdateService extends EventEmitter<ServiceEvents> {
   }
 
   private async begin(order: UpdateOrder, signal: AbortSignal): Promise<void> {
-    const { gateway, options } = this;
+    const { gateway } = this;
     this.check(order);
     let network: Network;
     let images: Images;
@@ -210,9 +207,7 @@ export class UpdateService extends EventEmitter<ServiceEvents> {
       signal.throwIfAborted();
     } while (network !== gateway.network);
     this.check(order);
-    options.hat?.aim(network, !!order.keyOnly);
     this.runNetwork = network;
-    this.attachEngine();
     this.engine.start(order, images);
   }
 
@@ -225,7 +220,7 @@ export class UpdateService extends EventEmitter<ServiceEvents> {
   }
 
   private resume(): void {
-    if (!this.isResumeDue || !this.link.running || this.requests.isBusy) return;
+    if (!this.engine.awaitsOrder || !this.link.running || this.requests.isBusy) return;
     this.requests.add(async (signal) => {
       try {
         await this.begin(this.stored.read(), signal);
@@ -233,22 +228,16 @@ export class UpdateService extends EventEmitter<ServiceEvents> {
       } catch (error) {
         // A coordinator that has restarted meanwhile names its program again.
         if (signal.aborted || !this.link.running) return;
-        this.dropStoredOrder();
+        this.dropOrder();
         if (!(error instanceof UserError)) throw error;
         throw new UserError(`The update that was under way cannot go on. ${error.message}`);
       }
     });
   }
 
-  private dropStoredOrder(): void {
-    this.stored.keep(undefined);
-    this.options.hat?.goBack();
-    this.attachEngine();
-  }
-
-  private attachEngine(): void {
-    if (this.isResumeDue) this.engine.attach(this.link);
-    this.isResumeDue = false;
+  private dropOrder(): void {
+    if (this.engine.awaitsOrder) this.stored.keep(undefined);
+    this.engine.cancel();
   }
 
   /** A node's call must not end the gateway. A request says what is wrong with the file. */
@@ -282,9 +271,6 @@ export class UpdateService extends EventEmitter<ServiceEvents> {
       (id) => gateway.lists(id) && !!gateway.node(id).needsFlashing,
     );
     if (!status.isRunning) this.built = undefined;
-    // Once a node has kept its new image, a hat that went back would lose it.
-    if (!status.isRunning || status.nodes.some(({ stage }) => stage === 'updated'))
-      this.options.hat?.settle();
     this.stored.keep(status.isRunning ? status.order : undefined);
     this.changed();
   }
@@ -311,6 +297,6 @@ export class UpdateService extends EventEmitter<ServiceEvents> {
 
   private readonly onLink = (link: HostLink): void => {
     this.link = link;
-    if (!this.isResumeDue) this.engine.attach(link);
+    this.engine.attach(link);
   };
 }

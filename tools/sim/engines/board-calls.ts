@@ -1,3 +1,4 @@
+import { UPDATER_FILE } from '../../../firmware/update/files.ts';
 import type { PinMode } from '../../../hal/hal.ts';
 import { debounce } from '../../../hal/mock/debounce.ts';
 import type { Cancel, SensorBuses, VirtualBoard } from '../../../hal/mock/virtual-board.ts';
@@ -218,6 +219,7 @@ export class BoardCalls {
 
     readFile: (name: string, offset: number, length: number): string | undefined => {
       this.isFlashSelected = true;
+      if (name.startsWith(UPDATER_FILE)) this.board.charge('updaterStep');
       return this.board.flash.read(name)?.slice(offset, length > 0 ? offset + length : undefined);
     },
     /** Gives the message of the exception that the firmware is to get, if any. */
@@ -247,7 +249,7 @@ export class BoardCalls {
         throw new Error(`this board's Espruino has no AES.${isCcm ? 'ccmEncrypt' : 'encrypt'}`);
       this.board.charge('cipherCall');
     },
-    chargeHash: (): void => this.board.charge('cipherCall'),
+    chargeHash: (): void => this.board.charge('hash'),
     /** Only the flash chip's bus is modelled. Gives whether it was that. */
     sendSoftSpi: (sck: number, mosi: number, chipSelect: number, byte: number): boolean => {
       if (sck !== FLASH_SCK || mosi !== FLASH_MOSI || chipSelect !== FLASH_CS) return false;
