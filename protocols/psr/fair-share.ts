@@ -61,7 +61,10 @@ export function createFairShare(context: Context, link: Link, childTowards: Uint
   /** By how much the gap must grow for the airtime to meet the aim, or 0 while there is enough. */
   function reviewAirtime(): number {
     const aim = (AIMED_USE * REVIEW_EVERY_MS) / HOUR_MS;
-    const spent = link.takeAirtimeMs() / budgetMs;
+    const share = link.takeAirtimeMs() / budgetMs;
+    // An update must make way for readings, and not they for it, so its time counts as no busier than before.
+    const hadUpdate = context.updateUntilMs && context.updateUntilMs > clock.now() - REVIEW_EVERY_MS;
+    const spent = hadUpdate ? Math.min(share, meanUse * aim) : share;
     debt = Math.min(Math.max(0, debt + spent - aim), MOST_DEBT);
     meanUse += (spent / aim - meanUse) * WEIGHT;
     return debt > BURST || (ownGap && meanUse > LIGHT_USE) ? meanUse * (1 + DEBT_WEIGHT * debt) : 0;

@@ -46,22 +46,25 @@ export function createPsrSleeper(context: Context, link: Link, onMessage: Messag
   const kept = context.keep((): Kept<'lostAtMs'> => ({ lostAtMs }));
   let lostAtMs = kept ? kept.lostAtMs : 0;
   let isMeeting = false;
+  /** Probes for a better route would fill the relay's short window, so they wait until the meeting is over. */
+  let isSearchDue = false;
 
   const canRelay = (): boolean => context.chargePercent >= RELAY_ABOVE_PERCENT;
 
   function planMeeting(): void {
     clock.cancel(meetingTimer);
     if (isMeeting) context.listenUntilMs = 0;
-    isMeeting = false;
+    if (isSearchDue) clock.after(0, search.onWake);
+    isMeeting = isSearchDue = false;
     if (context.meetsRelay) meetingTimer = context.alarm(meeting.dueMs - meeting.guardMs - clock.now(), meet);
   }
 
   function meet(): void {
     const exchangeMs = link.exchangeMs();
+    isMeeting = true;
     context.readEarly!(NUDGE);
     // The packet also tells the relay that it still has a child, and fetches any mail. A reading will do as well.
     clock.after(exchangeMs >> 3, member.sayPresent);
-    isMeeting = true;
     context.listenUntilMs = meeting.dueMs + meeting.guardMs + WINDOW * exchangeMs;
     meetingTimer = context.alarm(meeting.dueMs + exchangeMs - clock.now(), () => {
       // The relay's call may have been lost.
@@ -125,7 +128,8 @@ export function createPsrSleeper(context: Context, link: Link, onMessage: Messag
         dueMs += Math.round(Math.max(-NUDGE * intervalMs, Math.min(NUDGE * intervalMs, toNearestMs)));
       }
       windows.align(dueMs, intervalMs);
-      search.onWake();
+      isSearchDue = isMeeting;
+      if (!isMeeting) search.onWake();
       return dueMs;
     },
   };
