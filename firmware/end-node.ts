@@ -154,7 +154,7 @@ export function runDevices(node: Node, capacity: number): MessageHandler {
   node.hasDelivered = outbox.hasDelivered;
   node.carryOver = () => {
     if (outputs) outputs.carryOver();
-    saved[CARRIED_WINDOW] = node.windowMs && node.windowMs - clock.now();
+    saved[CARRIED_WINDOW] = node.untilChildrenMs ? node.untilChildrenMs() : 0;
     outbox.preserve();
   };
   node.readEarly = (share) => nextReadingMs - clock.now() < share * intervalMs() && read();

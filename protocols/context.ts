@@ -67,8 +67,8 @@ export interface Context {
   awakeUntilMs: number;
   /** The same, while an update goes to this node or through it. A node that never sleeps keeps it for its children. */
   updateUntilMs: number;
-  /** When a sleeping relay's children next come, or 0. It is carried through an update's restart. */
-  windowMs: number;
+  /** Set by a sleeping relay: the time until its first meeting that a restart now would not spoil, or 0. */
+  untilChildrenMs?(): number;
   /** When a packet last came or went. A node that is making progress may stay awake for as long as it takes. */
   progressAtMs: number;
 }
@@ -100,7 +100,6 @@ export function createContext(
     listenUntilMs: 0,
     awakeUntilMs: 0,
     updateUntilMs: 0,
-    windowMs: 0,
     progressAtMs: 0,
   };
 }

@@ -64,7 +64,7 @@ type Values = [
   /** 1 on a sleeping relay that others count on meeting. */
   hasChildren: number,
   carriedLevels: CarriedLevels | 0,
-  /** The time from an update's restart until `Context.windowMs`. */
+  /** What `Context.untilChildrenMs` gave at an update's restart. */
   carriedWindowMs: number,
   /** What `Context.saveWays` gave at an update's restart. */
   carriedWays: string[] | 0,

@@ -1,6 +1,6 @@
 // Checks a whole package and unpacks it, a little at a time, beside the running program.
 import type { UpdateBoard } from '../../hal/update-board.ts';
-import { readInt16, readUint16 } from '../../protocols/bytes.ts';
+import { readUint16 } from '../../protocols/bytes.ts';
 import { GENERATION } from '../../protocols/twin-files.ts';
 import { SETTINGS_FILE } from '../settings.ts';
 import {
@@ -48,10 +48,15 @@ import {
   HEADER_PATIENCE,
   HEADER_TARGET,
   HEADER_VERSION,
+  IS_NEAR,
   LITERALS_SHIFT,
   LONGEST_STEP_BYTES,
-  MOST_LITERALS,
+  NEAR_COPY_SHIFT,
+  NEAR_COUNT_MASK,
+  NEAR_DISTANCE_MASK,
+  NEAR_LITERALS_SHIFT,
   PACKAGE_VERSION,
+  SAME_PLACE,
   type Seal,
   TAG_BYTES,
 } from './package.ts';
@@ -160,15 +165,18 @@ export function createInstaller(shop: Workshop): Installer {
       let made = '';
       while (at <= BYTES_AT_ONCE - LONGEST_STEP_BYTES && made.length < most) {
         const counts = bytes[at++];
-        const literals = (counts >> LITERALS_SHIFT) & MOST_LITERALS;
-        let count = counts & COPY_MASK;
+        const isNear = counts & IS_NEAR;
+        const literals = isNear
+          ? (counts >> NEAR_LITERALS_SHIFT) & NEAR_COUNT_MASK
+          : counts >> LITERALS_SHIFT;
+        let count = isNear ? (counts >> NEAR_COPY_SHIFT) & NEAR_COUNT_MASK : counts & COPY_MASK;
         made += text.substr(at, literals);
         at += literals;
-        if (!count) continue;
-        const from = written + made.length + readInt16(bytes, at);
-        at += 2;
+        if (!isNear && !count) continue;
+        const back = ((isNear ? counts & NEAR_DISTANCE_MASK : bytes[at++]) << 8) | bytes[at++];
+        const from = written + made.length - back;
         count += COPY_BIAS + (count === COPY_MASK ? bytes[at++] : 0);
-        if (counts & FROM_OLD_FILE) made += oldFile.substr(from, count);
+        if (back >= FROM_OLD_FILE) made += oldFile.substr(from + SAME_PLACE, count);
         else if (from >= written) made += made.substr(from - written, count);
         else {
           const stored = Math.min(count, written - from);

@@ -39,15 +39,24 @@ export const HEADER_OUTPUTS_OFF = 5;
 export const HEADER_PADDING = 6;
 export const HEADER_KEY = 7;
 
-// A step is a byte of counts, its literal bytes, and then a copy: from how far away (2), and perhaps more length.
-/** Otherwise the copy is from the part of the new file that has been made. */
-export const FROM_OLD_FILE = 0x80;
+// A step is a byte of counts, its literal bytes, and then a copy: from how far back (2), and perhaps more length.
 export const LITERALS_SHIFT = 4;
 export const MOST_LITERALS = 7;
 /** 0 is no copy. With all bits set, a further byte is added. */
 export const COPY_MASK = 0x0f;
 export const COPY_BIAS = 2;
+/** From this distance on, the copy is from the file that is being replaced. */
+export const FROM_OLD_FILE = 0x8000;
+/** The distance of the same place in that file. */
+export const SAME_PLACE = 0xc000;
 export const LONGEST_STEP_BYTES = 1 + MOST_LITERALS + 3;
+
+/** With this bit the counts are narrower, and hold the top of a short distance, whose rest is one byte. */
+export const IS_NEAR = 0x80;
+export const NEAR_LITERALS_SHIFT = 5;
+export const NEAR_COPY_SHIFT = 3;
+export const NEAR_COUNT_MASK = 3;
+export const NEAR_DISTANCE_MASK = 7;
 
 export interface Seal {
   /** The first `length` bytes that the node's key gives for this use and input, in the present turn. */

@@ -3,14 +3,25 @@ import {
   COPY_BIAS,
   COPY_MASK,
   FROM_OLD_FILE,
+  IS_NEAR,
   LITERALS_SHIFT,
   MOST_LITERALS,
+  NEAR_COPY_SHIFT,
+  NEAR_COUNT_MASK,
+  NEAR_DISTANCE_MASK,
+  NEAR_LITERALS_SHIFT,
+  SAME_PLACE,
 } from '../../firmware/update/package.ts';
 
 const SHORTEST_COPY = COPY_BIAS + 1;
 const SHORTEST_LONG_COPY = COPY_BIAS + COPY_MASK;
 const LONGEST_COPY = SHORTEST_LONG_COPY + 255;
-const FARTHEST = 32_767;
+const LONGEST_NEAR_COPY = COPY_BIAS + NEAR_COUNT_MASK;
+const FARTHEST = {
+  own: FROM_OLD_FILE - 1,
+  old: SAME_PLACE - FROM_OLD_FILE - 1,
+  near: (NEAR_DISTANCE_MASK << 8) | 255,
+};
 const DISTANCE_BYTES = 2;
 const MOST_CANDIDATES = 256;
 /** No search is made for a copy that is longer than this. */
@@ -43,7 +54,7 @@ function findCopies(text: string, old: string): Copy[] {
       const source = isOld ? old : text;
       // A copy cannot take what it is making.
       const most = Math.min(LONGEST_COPY, text.length - at, (isOld ? old.length : at) - from);
-      if (most <= best.length || Math.abs(from - at) > FARTHEST) return;
+      if (most <= best.length || Math.abs(from - at) > FARTHEST[isOld ? 'old' : 'own']) return;
       let length = known;
       while (length < most && source[from + length] === text[at + length]) length++;
       if (length > best.length) best = { length, distance: from - at, isOld };
@@ -61,47 +72,100 @@ function findCopies(text: string, old: string): Copy[] {
   return copies;
 }
 
-/** For each place, the step that leads to the fewest bytes from there on. A copy's length of 0 is none. */
-function chooseSteps(copies: Copy[]): { literals: number; length: number }[] {
+/** The longest at each place that a near step can take. */
+function findNearCopies(text: string): Copy[] {
+  const lastPlaces = new Map<string, number>();
+  return Array.from(text, (_, at) => {
+    let best: Copy = { length: 0, distance: 0, isOld: false };
+    for (let length = COPY_BIAS; length <= LONGEST_NEAR_COPY; length++) {
+      if (at >= length) lastPlaces.set(text.slice(at - length, at), at - length);
+      const from = at + length <= text.length ? lastPlaces.get(text.slice(at, at + length)) : undefined;
+      if (from !== undefined && at - from <= FARTHEST.near)
+        best = { length, distance: from - at, isOld: false };
+    }
+    return best;
+  });
+}
+
+interface Step {
+  literals: number;
+  /** Of its copy, which is 0 for none. */
+  length: number;
+  isNear: boolean;
+}
+
+/** A copy's length, and the bytes from its distance to the end of the file. */
+interface Choice {
+  length: number;
+  bytes: number;
+}
+
+const NO_CHOICE: Choice = { length: 0, bytes: Infinity };
+
+function cheapest(shortest: number, longest: number, bytesWith: (length: number) => number): Choice {
+  let best = NO_CHOICE;
+  for (let length = shortest; length <= longest; length++)
+    if (bytesWith(length) <= best.bytes) best = { length, bytes: bytesWith(length) };
+  return best;
+}
+
+/** For each place, the step that leads to the fewest bytes from there on. */
+function chooseSteps(copies: Copy[], nearCopies: Copy[]): Step[] {
   const end = copies.length;
   const bytesFrom = new Float64Array(end + 1);
-  const bestCopies = [];
-  const steps = [];
-  bestCopies[end] = { length: 0, bytes: 0 };
+  const [far, near] = [0, 1].map(() => new Array<Choice>(end + 1).fill(NO_CHOICE));
+  const steps = new Array<Step>(end);
   for (let at = end - 1; at >= 0; at--) {
-    let copy = { length: 0, bytes: Infinity };
     const longest = copies[at].length;
-    for (let length = longest < LONG_ENOUGH ? SHORTEST_COPY : longest; length <= longest; length++) {
-      const bytes = DISTANCE_BYTES + Number(length >= SHORTEST_LONG_COPY) + bytesFrom[at + length];
-      if (bytes <= copy.bytes) copy = { length, bytes };
-    }
-    bestCopies[at] = copy;
+    far[at] = cheapest(
+      longest < LONG_ENOUGH ? SHORTEST_COPY : longest,
+      longest,
+      (length) => DISTANCE_BYTES + Number(length >= SHORTEST_LONG_COPY) + bytesFrom[at + length],
+    );
+    near[at] = cheapest(COPY_BIAS, nearCopies[at].length, (length) => 1 + bytesFrom[at + length]);
     bytesFrom[at] = Infinity;
-    for (let literals = 0; literals <= Math.min(MOST_LITERALS, end - at); literals++) {
-      const alone = { length: 0, bytes: literals ? bytesFrom[at + literals] : Infinity };
-      const rest = alone.bytes < bestCopies[at + literals].bytes ? alone : bestCopies[at + literals];
-      if (1 + literals + rest.bytes >= bytesFrom[at]) continue;
-      bytesFrom[at] = 1 + literals + rest.bytes;
-      steps[at] = { literals, length: rest.length };
+    const consider = (literals: number, { length, bytes }: Choice, isNear = false): void => {
+      if (1 + literals + bytes >= bytesFrom[at]) return;
+      bytesFrom[at] = 1 + literals + bytes;
+      steps[at] = { literals, length, isNear };
+    };
+    // The most literals first, as a board pays for each step.
+    for (let literals = Math.min(MOST_LITERALS, end - at); literals >= 0; literals--) {
+      consider(literals, far[at + literals]);
+      if (literals <= NEAR_COUNT_MASK) consider(literals, near[at + literals], true);
+      if (literals) consider(literals, { length: 0, bytes: bytesFrom[at + literals] });
     }
   }
   return steps;
 }
 
+function nearStep(literals: Buffer, length: number, { distance }: Copy): number[] {
+  const counts = (literals.length << NEAR_LITERALS_SHIFT) | ((length - COPY_BIAS) << NEAR_COPY_SHIFT);
+  return [IS_NEAR | counts | (-distance >> 8), ...literals, -distance];
+}
+
+function farStep(literals: Buffer, length: number, copy: Copy): number[] {
+  const count = length && Math.min(length - COPY_BIAS, COPY_MASK);
+  const bytes = [(literals.length << LITERALS_SHIFT) | count, ...literals];
+  if (!length) return bytes;
+  const back = (copy.isOld ? SAME_PLACE : 0) - copy.distance;
+  return [...bytes, back >> 8, back, ...(count === COPY_MASK ? [length - SHORTEST_LONG_COPY] : [])];
+}
+
 /** Each character of the two files is a byte. */
 export function compress(text: string, old = ''): Buffer {
-  const copies = findCopies(text, old);
-  const steps = chooseSteps(copies);
+  const [copies, nearCopies] = [findCopies(text, old), findNearCopies(text)];
+  const steps = chooseSteps(copies, nearCopies);
   const bytes: number[] = [];
   for (let at = 0; at < text.length;) {
-    const { literals, length } = steps[at];
-    const { distance, isOld } = length ? copies[at + literals] : { distance: 0, isOld: false };
-    const count = length && Math.min(length - COPY_BIAS, COPY_MASK);
-    bytes.push((isOld ? FROM_OLD_FILE : 0) | (literals << LITERALS_SHIFT) | count);
-    bytes.push(...Buffer.from(text.slice(at, at + literals), 'latin1'));
-    if (length) bytes.push(distance >> 8, distance);
-    if (count === COPY_MASK) bytes.push(length - SHORTEST_LONG_COPY);
-    at += literals + length;
+    const { literals, length, isNear } = steps[at];
+    const literalBytes = Buffer.from(text.slice(at, (at += literals)), 'latin1');
+    bytes.push(
+      ...(isNear
+        ? nearStep(literalBytes, length, nearCopies[at])
+        : farStep(literalBytes, length, copies[at])),
+    );
+    at += length;
   }
   return Buffer.from(bytes);
 }

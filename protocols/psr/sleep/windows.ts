@@ -38,7 +38,7 @@ export function createWindows(context: Context, link: Link, sendBeacon: () => vo
   let alarm = 0;
   const saved = context.memory.values;
   /** When the children come that it had before an update restarted it, at the latest. */
-  let promisedMs = kept ? kept.promisedMs : saved[CARRIED_WINDOW] > RESTART_MS ? saved[CARRIED_WINDOW] : 0;
+  let promisedMs = kept ? kept.promisedMs : saved[CARRIED_WINDOW];
   saved[CARRIED_WINDOW] = 0;
 
   const hasChildren = (): boolean => clock.now() < childrenUntilMs;
@@ -54,8 +54,7 @@ export function createWindows(context: Context, link: Link, sendBeacon: () => vo
 
   function arm(): void {
     clock.cancel(alarm);
-    context.windowMs = hasChildren() ? nextMs : 0;
-    alarm = context.windowMs && context.alarm(nextMs - clock.now(), open);
+    alarm = hasChildren() ? context.alarm(nextMs - clock.now(), open) : 0;
   }
 
   function open(): void {
@@ -68,6 +67,11 @@ export function createWindows(context: Context, link: Link, sendBeacon: () => vo
     listen(WINDOW + 1);
   }
 
+  context.untilChildrenMs = () => {
+    const untilMs = promisedMs ? promisedMs - clock.now() : alarm && nextMs - clock.now();
+    // Children that come during the restart come again.
+    return untilMs && untilMs + (untilMs > RESTART_MS ? 0 : periodMs);
+  };
   if (promisedMs)
     context.alarm(promisedMs - RESTART_MS - clock.now(), () => {
       context.awakeUntilMs = Math.max(context.awakeUntilMs, promisedMs + RESTART_MS / 2);
