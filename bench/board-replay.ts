@@ -1,7 +1,7 @@
 import { CODE_FILE } from '../tools/build/start-files.ts';
 import { SHIM_SOURCE } from '../tools/sim/engines/shim.ts';
 import type { RecordedHandler, Recording } from './board-recording.ts';
-import { LENGTH_DIGITS, runOnInterpreter, withLength } from './interpreter.ts';
+import { LENGTH_DIGITS, NOT_MAPPED, runOnInterpreter, withLength } from './interpreter.ts';
 
 /** The interpreter's own timers and cipher stand in for these. */
 const NOT_REPLAYED = ['startTimer', 'stopTimer', 'chargeCipher', 'watchPin', 'unwatchPin'];
@@ -95,7 +95,7 @@ var count = function (collect) {
   return memory(collect).usage - E.getSizeOf(clock) - E.getSizeOf(spi) - E.getSizeOf(others) - base;
 };
 var chooseCode = function (stored) {
-  if (E.getSizeOf(stored) > 1) throw new Error('This build copies Storage files to RAM, as no board does');
+  if (E.getSizeOf(stored) > 1) throw new Error('${NOT_MAPPED}');
   return stored;
 };
 var beforeBoot = function () { base = count(true); };

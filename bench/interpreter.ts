@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 
 export const LENGTH_DIGITS = 6;
+export const NOT_MAPPED = 'This build copies Storage files to RAM, as no board does';
 
 /** As JSON behind its length, so that a script can read one value at a time. */
 export function withLength(value: unknown): string {

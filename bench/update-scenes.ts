@@ -18,7 +18,7 @@ export async function boardsBuiltFrom(described: Network): Promise<BuiltBoards> 
   const filesById = new Map<number, Record<string, string>>();
   for (const node of network.nodes) {
     const code = codeFiles(node);
-    filesById.set(node.id, nodeFiles(network, node, KEYS, code, FLASHED_AT_MS, { isKeyFirst: true }));
+    filesById.set(node.id, nodeFiles(network, node, KEYS, code, FLASHED_AT_MS));
   }
   return { ...KEYS, filesById };
 }

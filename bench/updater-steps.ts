@@ -18,7 +18,7 @@ import {
   type Reply,
 } from '../tools/update/messages.ts';
 import { type Goal, makePackage } from '../tools/update/package.ts';
-import { LENGTH_DIGITS, runOnInterpreter, withLength } from './interpreter.ts';
+import { LENGTH_DIGITS, NOT_MAPPED, runOnInterpreter, withLength } from './interpreter.ts';
 
 const NODE_KEY = new Uint8Array(KEY_BYTES).fill(200);
 const FIRST_TURN = 1;
@@ -45,6 +45,7 @@ var input = E.openFile('events', 'r'), output = E.openFile('results', 'w');
   flash.write(name, fs.readFileSync(name));
 });
 var loop = eval(flash.read('loop')), bytes = new Uint8Array(32);
+if (E.getSizeOf(flash.read('loop')) > 1) throw new Error('${NOT_MAPPED}');
 var key = JSON.parse(flash.read('${SETTINGS_FILE}')).key;
 var session = [], peak = 0, hashes = 0, hasWork = false, nothing = function () {};
 var watch = function (action, isHash) {

@@ -199,7 +199,7 @@ export function createInstaller(shop: Workshop): Installer {
     board.write(PADDING_FILE + nextSlot(running[CODE_SLOT]), ' ', 0, header[HEADER_PADDING]);
     // Whatever will ever be erased must lie behind the new code, so the present settings move too.
     if (running[SETTINGS_SLOT]) {
-      copySettings(shop.networkKey);
+      copySettings('' + shop.networkKey);
       running[SETTINGS_SLOT] = nextSlot(running[SETTINGS_SLOT]);
       shop.record.save();
     }
@@ -208,16 +208,16 @@ export function createInstaller(shop: Workshop): Installer {
   }
 
   /** To their next slot. A part at a time, as they can be too long for the memory that is free. */
-  function copySettings(key: number[]): void {
+  function copySettings(key: string): void {
     const name = SETTINGS_FILE + suffixOf(running[SETTINGS_SLOT]);
     const length = board.read(name)!.length;
     const keyAt = board.read(name)!.indexOf('' + shop.networkKey);
-    const growth = ('' + key).length - ('' + shop.networkKey).length;
+    const growth = key.length - ('' + shop.networkKey).length;
     board.erase(nextSettingsFile());
     for (let at = 0; at < length;) {
       const text =
         at === keyAt
-          ? '' + key
+          ? key
           : board.copy(name, at, Math.min(BYTES_AT_ONCE, (at < keyAt ? keyAt : length) - at));
       board.write(nextSettingsFile(), text, at > keyAt ? at + growth : at, length + growth);
       at += at === keyAt ? text.length - growth : text.length;

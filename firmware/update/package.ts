@@ -28,7 +28,8 @@ export type Header = [
   files: FileEntry[],
   outputsOffCode: string,
   paddingBytes: number,
-  networkKey?: number[],
+  /** Its bytes, with commas between. */
+  networkKey?: string,
 ];
 export const HEADER_VERSION = 0;
 export const HEADER_TARGET = 1;

@@ -2,18 +2,35 @@
 import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
 import { COORDINATORS_RECORDS } from '../../firmware/equipped-coordinator.ts';
 import type { NodeSettings } from '../../firmware/settings.ts';
+import { SESSION_BLOCKS, STEP_BLOCKS } from '../../firmware/update/hook.ts';
 import { RADIOS } from '../../hal/radios/index.ts';
 import { moduleBlocks } from './own/module-blocks.ts';
 import { hasFullOutputs, hasFullSampler, ownFilesOf } from './parts.ts';
 import { nodeSettings } from './settings-files.ts';
+import { isInput } from '../network/device.ts';
 import { mention } from '../network/figures.ts';
 import type { Network, NetworkNode } from '../network/model.ts';
 import { platformOf } from '../network/pins.ts';
 
-/** The program with full queues, and without the parts below. */
-const BASE_BLOCKS = { coordinator: 2050, awake: 2235, sleepsInRam: 2335, rebootsToSleep: 2395 };
-/** What the build saves on a node that would not fit otherwise: see tools/build/gather.ts. */
-const GATHERED_BLOCKS = { coordinator: 280, other: 360 };
+interface Role {
+  /** The program with full queues, and without the parts below. */
+  base: number;
+  /** What the build saves on a node that would not fit otherwise: see tools/build/gather.ts. */
+  gathered: number;
+  /** The least of its peak that is free between handlers, while its queues are empty. */
+  idle: number;
+}
+
+const ROLES = {
+  coordinator: { base: 2060, gathered: 280, idle: 500 },
+  awake: { base: 2275, gathered: 390, idle: 365 },
+  sleepsInRam: { base: 2410, gathered: 435, idle: 340 },
+  rebootsToSleep: { base: 2455, gathered: 435, idle: 390 },
+} satisfies Record<string, Role>;
+/** A pin's watch is there while the node is idle too. */
+const IDLE_INPUT_BLOCKS = 14;
+/** A node that an update would leave with less than this is gathered, as its queues are not always empty. */
+const UPDATE_MARGIN_BLOCKS = 100;
 const NEIGHBOUR_BLOCKS = 2.5;
 const LEDGER_ROW_BLOCKS = 2.8;
 const RECORD_BLOCKS = 1.15;
@@ -35,7 +52,7 @@ const SCRIPT_VALUE_BLOCKS = 25;
 const EQUIPPED_BLOCKS = 230;
 /** For what the benchmark leaves out: the interpreter's own variables and its pin watches. */
 const RESERVE_BLOCKS = 50;
-const UPDATER_BLOCKS = 100;
+const UPDATER_BLOCKS = STEP_BLOCKS + SESSION_BLOCKS;
 
 function deviceBlocks(node: NetworkNode, { devices }: NodeSettings): number {
   const types = [...new Set(node.devices.map(({ type }) => type))];
@@ -60,18 +77,21 @@ function logicBlocks(network: Network, node: NetworkNode, settings: NodeSettings
   );
 }
 
+function roleOf({ role, sleeps, profile }: NetworkNode): Role {
+  if (role === 'coordinator') return ROLES.coordinator;
+  if (!sleeps) return ROLES.awake;
+  return platformOf(profile).keepsRam ? ROLES.sleepsInRam : ROLES.rebootsToSleep;
+}
+
 function roleBlocks(node: NetworkNode, { capacity }: NodeSettings): number {
-  if (node.role === 'coordinator')
+  const role = roleOf(node);
+  if (role === ROLES.coordinator)
     return (
-      BASE_BLOCKS.coordinator +
+      role.base +
       LEDGER_ROW_BLOCKS * capacity +
       (node.devices.length > 0 ? EQUIPPED_BLOCKS + RECORD_BLOCKS * COORDINATORS_RECORDS : 0)
     );
-  const reboots = node.sleeps && !platformOf(node.profile).keepsRam;
-  return (
-    BASE_BLOCKS[reboots ? 'rebootsToSleep' : node.sleeps ? 'sleepsInRam' : 'awake'] +
-    (RECORD_BLOCKS + (reboots ? SAVED_RECORD_BLOCKS : 0)) * capacity
-  );
+  return role.base + (RECORD_BLOCKS + (role === ROLES.rebootsToSleep ? SAVED_RECORD_BLOCKS : 0)) * capacity;
 }
 
 function plainPeakBlocks(network: Network, node: NetworkNode): number {
@@ -90,25 +110,23 @@ function plainPeakBlocks(network: Network, node: NetworkNode): number {
 const blocksOf = ({ profile }: NetworkNode): number =>
   profile.measured?.variableBlocks ?? platformOf(profile).variableBlocks;
 
-const gatheredBlocks = ({ role }: NetworkNode): number =>
-  GATHERED_BLOCKS[role === 'coordinator' ? role : 'other'];
-
-const spareBlocks = (network: Network, node: NetworkNode): number =>
-  blocksOf(node) - plainPeakBlocks(network, node) - RESERVE_BLOCKS;
-
-/** By the assumed size of its board. The node itself goes by what it has free. */
-export const hasMemoryToUpdate = (network: Network, node: NetworkNode): boolean =>
-  spareBlocks(network, node) + gatheredBlocks(node) >= UPDATER_BLOCKS;
+const idleBlocks = (node: NetworkNode): number =>
+  roleOf(node).idle - IDLE_INPUT_BLOCKS * node.devices.filter(isInput).length;
 
 export const isShortOfMemory = (network: Network, node: NetworkNode): boolean =>
-  spareBlocks(network, node) < UPDATER_BLOCKS;
+  blocksOf(node) - plainPeakBlocks(network, node) - RESERVE_BLOCKS + idleBlocks(node) <
+  UPDATER_BLOCKS + UPDATE_MARGIN_BLOCKS;
 
 /** The most variable blocks that the node's firmware is expected to hold at once, outside an update. */
 export const peakBlocks = (network: Network, node: NetworkNode): number =>
-  plainPeakBlocks(network, node) - (isShortOfMemory(network, node) ? gatheredBlocks(node) : 0);
+  plainPeakBlocks(network, node) - (isShortOfMemory(network, node) ? roleOf(node).gathered : 0);
 
-export const freeBlocksAtPeak = (network: Network, node: NetworkNode): number =>
-  blocksOf(node) - neededBlocks(network, node);
+export const freeBlocksWhenIdle = (network: Network, node: NetworkNode): number =>
+  blocksOf(node) - neededBlocks(network, node) + idleBlocks(node);
+
+/** By the assumed size of its board. The node itself goes by what it has free. */
+export const hasMemoryToUpdate = (network: Network, node: NetworkNode): boolean =>
+  freeBlocksWhenIdle(network, node) >= UPDATER_BLOCKS;
 
 /** What a board must have for the node. */
 export const neededBlocks = (network: Network, node: NetworkNode): number =>

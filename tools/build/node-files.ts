@@ -27,25 +27,20 @@ export function nodeKeyFiles(
   return key ? keyFile(key, derive(key, 'first turn', `${nowMs}`).readInt32BE()) : {};
 }
 
-interface Variant {
-  /** How far ahead of the date the frame counters start. */
-  leadMs?: number;
-  /** The simulator's order. A file's place sets the time that it takes to find, and so the course of a run. */
-  isKeyFirst?: boolean;
-}
-
-/** The code, the settings and the node key, as they are built at the date `nowMs`. */
+/** The code, the settings and the node key, as they are built at the date `nowMs`. Frame counters start `leadMs` ahead of it. */
 export function nodeFiles(
   network: Network,
   node: NetworkNode,
   keys: Keys,
   code: Record<string, string>,
   nowMs: number,
-  { leadMs = 0, isKeyFirst = false }: Variant = {},
+  leadMs = 0,
 ): Record<string, string> {
-  const settings = settingsFiles(network, node, keys.key, nowMs + leadMs);
-  const key = nodeKeyFiles(keys, node.id, code, nowMs);
-  return isKeyFirst ? { ...code, ...key, ...settings } : { ...code, ...settings, ...key };
+  return {
+    ...code,
+    ...settingsFiles(network, node, keys.key, nowMs + leadMs),
+    ...nodeKeyFiles(keys, node.id, code, nowMs),
+  };
 }
 
 /** As long as they can be, so that what fits a board does not depend on its keys. */

@@ -28,7 +28,7 @@ export async function boardImage(
   const { key, secret } = keys;
   const leadSeconds = (): number => leads?.secondsOf(node.id) ?? 0;
   const filesNow = (): Record<string, string> =>
-    nodeFiles(network, node, keys, codeFiles, Date.now(), { leadMs: 1000 * leadSeconds() });
+    nodeFiles(network, node, keys, codeFiles, Date.now(), 1000 * leadSeconds());
   const built = filesNow();
   checkStorageBudget(node, built);
   archiveOnDisk(secret).remember(imageOf(built));

@@ -56,7 +56,7 @@ export class Workshop {
 
   private build(node: NetworkNode, nowMs: number): Record<string, string> {
     const code = this.engine.codeFiles(node);
-    return nodeFiles(this.network, node, this.keys, code, START_DATE_MS + nowMs, { isKeyFirst: true });
+    return nodeFiles(this.network, node, this.keys, code, START_DATE_MS + nowMs);
   }
 
   private randomBytes(name: string, length: number): Uint8Array {

@@ -67,7 +67,7 @@ export function makePackage(goal: Goal, has: Description, archive?: ImageArchive
     image?.outputsOffCode ?? '',
     padding,
   ];
-  if (content instanceof Uint8Array) header.push([...content]);
+  if (content instanceof Uint8Array) header.push(content.join());
   const headerText = Buffer.from(JSON.stringify(header));
   const body = Buffer.concat([
     Buffer.from([headerText.length >> 8, headerText.length]),

@@ -167,6 +167,19 @@ test('a new network key replaces the old in the settings, and cannot be read on 
   expect(bytes.includes('100,101')).toBe(false);
 });
 
+test.each([0, 128, 300])(
+  'a longer key and then a shorter one go into long settings, behind %i characters',
+  (count) => {
+    const [before, after] = ['b'.repeat(count), 'a'.repeat(500)];
+    const settingsWith = (key) => JSON.stringify({ before, key: [...key], after });
+    const node = createLoneUpdater({ ...FIRST, settings: settingsWith(KEYS.key) });
+    for (const key of [new Uint8Array(16).fill(200), new Uint8Array(16).fill(20)]) {
+      update(node, key);
+      expect(node.running().settings).toBe(settingsWith(key));
+    }
+  },
+);
+
 test('messages of noise neither stop a node nor change it, and replies of noise do not stop the host', () => {
   const random = createRandomStream(1, 'noise');
   const node = createLoneUpdater(FIRST);

@@ -130,6 +130,17 @@ describe('a sleeping relay', () => {
     expect(faultyReadings(mesh)).toBe(0);
   });
 
+  test('is met first, by a child that also probes a powered node which cannot hear it', async () => {
+    const mesh = await formed({ roles: 'CSS', links: '1-2 2-3 1>3' }, 10 * MINUTE);
+    const sinceMs = mesh.simulation.nowMs;
+    mesh.run(2 * HOUR);
+    const probes = between(mesh, 3, 1, sinceMs);
+    const calls = between(mesh, 3, 2, sinceMs);
+    const follows = (probe) => calls.some(({ atMs }) => atMs < probe.atMs && atMs > probe.atMs - 20 * SECOND);
+    expect(probes.length).toBeGreaterThan(20);
+    expect(probes.slice(-20).filter((probe) => !follows(probe))).toEqual([]);
+  });
+
   test('is asked again when its reply is lost', async () => {
     let joined = 0;
     for (let seed = 1; seed <= 10; seed++) {

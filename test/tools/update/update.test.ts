@@ -1,7 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { awaitUpdate, changedPrograms, runUpdate } from '../../../bench/update-scenes.ts';
-import { createBundleEngine, startSandbox } from '../../../tools/sim/engines/bundle.ts';
-import { createInterpretedMachine } from '../../../tools/sim/engines/interpreted-machine.ts';
+import { LAST_PIECE, QUERY } from '../../../firmware/update/messages.ts';
 import { checkNonces } from '../../campaign/checks.ts';
 import { describeOnEspruino } from '../../support/espruino.ts';
 import { HOUR, MINUTE, SECOND } from '../../support/mesh.ts';
@@ -186,13 +185,53 @@ test('at a duty cycle of 1 % a program goes in instalments, and commands still g
   expect(simulation.board(1).maxDutyCycle).toBeLessThan(0.009);
 });
 
-const withFreeBlocks = (blocks) => async (network) => ({
-  ...(await createBundleEngine(network)),
-  createMachine: (node, board) => createInterpretedMachine(node, board, startSandbox, [], blocks),
+test('an update does not make the relays ration readings', async () => {
+  const BUSY = 'role: fixed, reportEvery: 2m';
+  const simulation = await startLine({ nodes: [BUSY, BUSY] }, {}, { settleMs: 20 * MINUTE });
+  const gaps = [];
+  let lastMs = simulation.nowMs;
+  simulation.host.on('message', ({ type, node }) => {
+    if (type !== 'reading' || node !== 2) return;
+    gaps.push(simulation.nowMs - lastMs);
+    lastMs = simulation.nowMs;
+  });
+  const images = changedPrograms(simulation, false);
+  expect(stagesOf(runUpdate(simulation, { nodes: [2, 3] }, HOUR, images))).toBe('updated updated');
+  runFor(simulation, 20 * MINUTE);
+  expect(Math.max(...gaps, simulation.nowMs - lastMs)).toBeLessThan(3.5 * MINUTE);
 });
 
-test('a node with too little memory refuses, and runs on', async () => {
-  const simulation = await startLine(NEAR, { nodes: [QUICKER] }, { engine: withFreeBlocks(400) });
-  expect(runUpdate(simulation, { nodes: [2] }, HOUR).nodes[0].failure).toBe('noMemory');
-  expect(answersPing(simulation, 2, MINUTE)).toBe(true);
+test.each([1, 2])('node %i passes a command on as soon as it has restarted', async (id) => {
+  const simulation = await startLine({ nodes: [RELAY, LAMP], delivery: 1 }, {}, { settleMs: HOUR });
+  const [, lamp] = simulation.network.nodes[2].devices;
+  let hasRebooted = false;
+  simulation.on('power', ({ change }) => (hasRebooted ||= change === 'reboot'));
+  simulation.updates.start({ nodes: [id] }, imagesWith(simulation, id, withComment));
+  while (!hasRebooted && simulation.nowMs < 2 * HOUR) runFor(simulation, 100);
+  runFor(simulation, 2 * SECOND);
+  simulation.house.set(3, 'lamp', 'on');
+  runFor(simulation, 3 * SECOND);
+  expect(simulation.board(3).outputLevel(lamp)).toBe(1);
+});
+
+test('a sleeping relay that restarts just before a meeting does not listen through a whole period', async () => {
+  const simulation = await startLine({ nodes: [SLEEPER, SLEEPER], delivery: 1 }, {}, { settleMs: HOUR });
+  const spentMah = () => (simulation.board(2).averageMicroamps / 1000) * (simulation.nowMs / HOUR);
+  let [metAtMs, sinceMeetingMs] = [Infinity];
+  simulation.on('transmission', ({ node }) => node === 3 && (metAtMs = simulation.nowMs));
+  simulation.on(
+    'power',
+    ({ change }) => change === 'reboot' && (sinceMeetingMs = simulation.nowMs - metAtMs),
+  );
+  // Questions keep it awake in place of the last piece, until the restart will fall where it should.
+  const send = simulation.host.sendUpdate.bind(simulation.host);
+  simulation.host.sendUpdate = (node, message) =>
+    send(node, message[0] === LAST_PIECE && simulation.nowMs < metAtMs + 4.6 * MINUTE ? [QUERY] : message);
+  const images = imagesWith(simulation, 2, ({ settings }) => ({ settings: `${settings} ` }));
+  expect(stagesOf(runUpdate(simulation, { nodes: [2] }, HOUR, images))).toBe('updated');
+  expect(sinceMeetingMs).toBeGreaterThan(4.6 * MINUTE);
+  const before = spentMah();
+  runFor(simulation, 15 * MINUTE);
+  expect(spentMah() - before).toBeLessThan(2);
+  expect(answersPing(simulation, 3, 15 * MINUTE)).toBe(true);
 });

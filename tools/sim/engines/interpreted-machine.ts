@@ -1,7 +1,7 @@
 import type { VirtualBoard } from '../../../hal/mock/virtual-board.ts';
 import { RADIOS } from '../../../hal/radios/index.ts';
 import type { ChipModel } from '../../../hal/radios/model.ts';
-import { freeBlocksAtPeak, hasMemoryToUpdate } from '../../build/memory.ts';
+import { freeBlocksWhenIdle, hasMemoryToUpdate } from '../../build/memory.ts';
 import { CODE_FILE, POWER_ON_FILE } from '../../build/start-files.ts';
 import { consolePacket } from '../../host-link/console-input.ts';
 import type { Network, NetworkNode } from '../../network/model.ts';
@@ -21,7 +21,7 @@ const AMPLE_BLOCKS = 1000;
 
 /** What `process.memory().free` reports. The true figure differs by engine, and so would the traces. */
 export const modelledFreeBlocks = (network: Network, node: NetworkNode): number =>
-  hasMemoryToUpdate(network, node) ? AMPLE_BLOCKS : freeBlocksAtPeak(network, node);
+  hasMemoryToUpdate(network, node) ? AMPLE_BLOCKS : freeBlocksWhenIdle(network, node);
 
 export type HostCall = (name: string, values: unknown[]) => unknown;
 
