@@ -4,6 +4,7 @@ import type { Link } from '../link/link.ts';
 import { CARRIED_WAYS } from '../memory.ts';
 import { createMailbox, type Mailbox, type Packet } from './mailbox.ts';
 import { DEST_AT, HASTY_ATTEMPTS, QUEUE_FULL, SLEEPY, SOURCE_AT } from './packets.ts';
+import { createUpdateStays, type UpdateStays } from './update-stays.ts';
 
 export const MAX_DOWNWARD = 8;
 /** How often a packet is offered to a child that is full or silent. */
@@ -21,6 +22,7 @@ export interface Downlink {
   /** By destination: the neighbour that leads down to it, or 0. */
   childTowards: Uint8Array;
   mailbox: Mailbox;
+  stays: UpdateStays;
   packets: Packet[];
   /** The first byte of the last acknowledgement. */
   answer: number;
@@ -36,6 +38,7 @@ export function createDownlink(context: Context, link: Link, onLostWay: (packet:
   const neighbours = link.neighbours;
   const childTowards = new Uint8Array(255);
   const mailbox = createMailbox(context, link, childTowards);
+  const stays = createUpdateStays(context, link, childTowards);
   const packets: Packet[] = [];
   let isBusy = false;
 
@@ -82,6 +85,7 @@ export function createDownlink(context: Context, link: Link, onLostWay: (packet:
   /** A child that sleeps will not wait for the packets of others. */
   function bringForward(packet: Packet, attempts: number): void {
     if (packets.includes(packet)) return;
+    if (context.sleeps) stays.onMailLeaving(packet.payload);
     packet.attempts = attempts;
     let place = isBusy ? 1 : 0;
     while (place < packets.length && packets[place].isMail) place++;
@@ -92,6 +96,7 @@ export function createDownlink(context: Context, link: Link, onLostWay: (packet:
   const downlink: Downlink = {
     childTowards,
     mailbox,
+    stays,
     packets,
     answer: 0,
     add(payload, bornAtMs, onLeft) {
@@ -108,7 +113,7 @@ export function createDownlink(context: Context, link: Link, onLostWay: (packet:
       const id = context.settings.id;
       if (mailbox.take(packet)) {
         const child = childTowards[payload[DEST_AT]];
-        if (mailbox.isUpdating(child)) bringForward(packet, 0);
+        if (stays.keepsAwake(child)) bringForward(packet, 0);
         else if (mailbox.mayBeAwake(child)) bringForward(packet, 1);
         return true;
       }
@@ -130,15 +135,10 @@ export function createDownlink(context: Context, link: Link, onLostWay: (packet:
     },
   };
 
-  if (!context.sleeps) {
-    const system = context.hal.system;
-    const carried = context.memory.values[CARRIED_WAYS];
-    context.saveWays = () => [system.toBase64(childTowards), system.toBase64(mailbox.sleepers)];
-    if (context.hasSwitched && carried) {
-      childTowards.set(system.fromBase64(carried[0]));
-      mailbox.sleepers.set(system.fromBase64(carried[1]));
-    }
-  }
+  const carried = context.hasSwitched && context.memory.values[CARRIED_WAYS];
+  const ways = [childTowards, mailbox.sleepers];
+  context.saveWays = () => ways.map((table) => context.hal.system.toBase64(table));
+  if (carried) ways.forEach((table, at) => table.set(context.hal.system.fromBase64(carried[at])));
   context.keepTables({ childTowards });
   const kept = context.keep((): { mail: HeldPacket[] } => ({
     mail: mailbox.mail

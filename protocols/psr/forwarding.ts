@@ -1,6 +1,6 @@
 import { type Bytes, join } from '../bytes.ts';
 import type { Context } from '../context.ts';
-import { kindOf, LAST_UPDATE_QUESTION, UPDATE, UPDATE_REPLY, UPDATE_REST } from '../delivery/messages.ts';
+import { UPDATE } from '../delivery/messages.ts';
 import { AGE_BYTES, readAgeMs } from '../link/age.ts';
 import { BROADCAST, MAX_PAYLOAD_BYTES } from '../link/frame.ts';
 import type { Link } from '../link/link.ts';
@@ -38,7 +38,6 @@ import {
 import { MAX_UPWARD } from './queue.ts';
 import type { createShortener } from './short-acks.ts';
 import type { Tree } from './tree.ts';
-import { LONGEST_PERIOD_MS } from './sleep/windows.ts';
 import type { createUplink, Uplink } from './uplink.ts';
 
 /** Readings leave the rest of the queue to urgent packets and to the node's own. */
@@ -50,10 +49,6 @@ const CALL_REPEAT_AFTER = 3;
 const RIGHT_OF_WAY = 2;
 const MAIL_WAIT = 5;
 const COLLECTING = 5;
-/** Outlasts the gaps in a transfer, and the restart at its end. */
-export const UPDATE_STAY = 128;
-/** For a message to pass two more relays that sleep. */
-const UPDATE_DESCENT_MS = 2.1 * LONGEST_PERIOD_MS;
 
 /** What only some roles pay for. */
 export interface Parts {
@@ -114,6 +109,7 @@ export function createForwarding(
   const downlink = createDownlink(context, link, onLostWay);
   const childTowards = downlink.childTowards;
   const mailbox = downlink.mailbox;
+  const stays = downlink.stays;
   const uplink = parts.uplink && parts.uplink(context, link, tree, callOut);
   const notices = parts.notices && parts.notices(context, link, childTowards, onMessage);
   const shorten = parts.shortener && parts.shortener(context, link);
@@ -147,30 +143,12 @@ export function createForwarding(
     onMessage(packet[SOURCE_AT], packet.subarray(MESSAGE_AT), bornAtMs);
   }
 
-  /** An updater's reply keeps the sleeping nodes on its way awake, for as long as the host goes on. */
-  function followUpdate(from: number, packet: Uint8Array): void {
-    const first = packet[MESSAGE_AT];
-    const kind = kindOf([first]);
-    if (kind === UPDATE_REPLY) mailbox.updatingChild = from;
-    else if (kind !== UPDATE || clock.now() >= context.updateUntilMs) return;
-    const stayMs = (first === UPDATE_REST ? MAIL_WAIT : UPDATE_STAY) * link.exchangeMs();
-    context.updateUntilMs =
-      clock.now() + (context.sleeps && asksBeyondSleeper(packet) ? UPDATE_DESCENT_MS : stayMs);
-  }
-
-  /** A transfer needs its whole way awake at once, so a relay waits for the reply from behind another that sleeps. */
-  function asksBeyondSleeper(packet: Uint8Array): boolean {
-    const child = childTowards[packet[DEST_AT]];
-    const asks = packet[MESSAGE_AT] >= UPDATE && packet[MESSAGE_AT] <= LAST_UPDATE_QUESTION;
-    return asks && child !== packet[DEST_AT] && mailbox.sleeps(child);
-  }
-
   function take(from: number, aged: Uint8Array): void {
     const packet = aged.subarray(0, -AGE_BYTES);
     const bornAtMs = clock.now() - readAgeMs(aged);
     // Only on the way down can a packet be longer: the queue for the way up has no room for it.
     if (aged.length > MAX_PAYLOAD_BYTES && !goesDown(packet)) return void context.counters.rejected++;
-    if (packet[MESSAGE_AT] >= UPDATE) followUpdate(from, packet);
+    if (packet[MESSAGE_AT] >= UPDATE) stays.follow(packet);
     if (fairShare && isRoutine(packet)) fairShare.count(uplink ? uplink.queue.count : 0);
     const isReport = typeOf(packet) === MSG_UNREACHABLE;
     if (!goesDown(packet)) childTowards[packet[SOURCE_AT]] = from;
@@ -226,12 +204,6 @@ export function createForwarding(
       lastTaken[slot] = sum;
       context.progressAtMs = clock.now();
     }
-    if (
-      context.sleeps &&
-      mailbox.countFor(child) &&
-      mailbox.mail.some((held) => asksBeyondSleeper(held.payload))
-    )
-      context.updateUntilMs = clock.now() + UPDATE_DESCENT_MS;
     downlink.deliverMail(child);
   }
 
@@ -298,7 +270,7 @@ export function createForwarding(
     relayed: 0,
     send(destination, message: Bytes, bornAtMs, onLeft) {
       const packet = join([MSG_SENSOR_VAL, id, destination], message);
-      followUpdate(0, packet);
+      stays.follow(packet);
       if (!pass(packet, bornAtMs, onLeft)) return false;
       // The rest of a batch may follow, and `onLeft` must not be called from here.
       if (uplink) clock.after(0, uplink.resume);

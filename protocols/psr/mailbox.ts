@@ -22,11 +22,8 @@ export interface Mailbox {
   mail: Packet[];
   /** A bit for each id. */
   sleepers: Uint8Array;
-  /** The child that the last reply of an updater came by. It listens until `updateUntilMs`. */
-  updatingChild: number;
   noteChild(child: number, sleeps: number): void;
   sleeps(child: number): boolean;
-  isUpdating(child: number): boolean;
   /** It was heard a moment ago, and may be waiting for an answer. */
   mayBeAwake(child: number): boolean;
   /** False if the packet's way does not lead through a sleeping child. When full, the oldest is dropped. */
@@ -44,9 +41,7 @@ export function createMailbox(context: Context, link: Link, childTowards: Uint8A
   const mailbox: Mailbox = {
     mail,
     sleepers,
-    updatingChild: 0,
     sleeps,
-    isUpdating: (child) => child === mailbox.updatingChild && context.hal.clock.now() < context.updateUntilMs,
     mayBeAwake: (child) =>
       context.hal.clock.now() - link.neighbours.heardAtMs[link.neighbours.slotOf(child)] <
       ANSWER_TIME * link.exchangeMs(),

@@ -4,7 +4,7 @@ import { POOR } from '../link/neighbours.ts';
 import type { MessageHandler } from '../router.ts';
 import { BATTERY } from '../settings.ts';
 import { type Asker, createAsker } from './asker.ts';
-import { createForwarding, type Forwarding, type Parts, UPDATE_STAY } from './forwarding.ts';
+import { createForwarding, type Forwarding, type Parts } from './forwarding.ts';
 import { PRIORITY_MASK, QUEUE_FULL, ROUND_AT, WANTED_AT } from './packets.ts';
 import { createProber } from './prober.ts';
 import { NO_ROUTE, offeredRank, weakestOf, withoutSchedule } from './ranking.ts';
@@ -12,6 +12,7 @@ import { createRoutingTable, type RoutingTable } from './routing-table.ts';
 import { createSpecialReply } from './special-reply.ts';
 import { createStates, FIRST_ROUTE, PARENT_AWAKE, PARENT_AWAY, ROUTE } from './states.ts';
 import type { Traffic } from './traffic.ts';
+import { UPDATE_STAY } from './update-stays.ts';
 
 /** A new next hop may be this many rounds behind the last one. Further back is a replaced coordinator. */
 const ROUNDS_OF_LAG = 2;

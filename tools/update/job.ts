@@ -91,10 +91,14 @@ export class Job {
   }
 
   ask(): void {
+    this.expectAnswer();
+    this.send(QUERY);
+  }
+
+  expectAnswer(): void {
     this.askedAtMs = this.foreman.line.clock.now();
     if (this.asks++ === 0) this.firstAskedAtMs = this.askedAtMs;
     this.isQueued = false;
-    this.send(QUERY);
   }
 
   order(order: number, delayMs = 0): void {

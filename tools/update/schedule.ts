@@ -2,7 +2,7 @@
 import { waitsForPin } from '../network/pins.ts';
 import type { Job } from './job.ts';
 import type { Line } from './line.ts';
-import { answerMs, type Home, hopsTo, isBehindSleeper, isSlow, parentOf } from './reach.ts';
+import { answerMs, type Home, hopsTo, isBehindSleeper, isSlow, parentOf, relayIdsOf } from './reach.ts';
 
 const QUICK_ASKS = 3;
 const SHORTEST_ANSWER_MS = 3000;
@@ -64,7 +64,9 @@ export class Schedule {
       due.find((job) => job.stage !== 'waiting' && (job.stage === 'installing' || isAwaited(job))) ??
       due.find((job) => job.stage === 'waiting' && this.isSlow(job) && this.mayAskSleeper(job, open)) ??
       this.nextListener(due, open);
-    next?.ask();
+    // One that is between two images calls by itself, and a question would keep sleeping relays awake till then.
+    if (next?.stage === 'ready' && isBehindSleeper(this.home, next.node.id)) next.expectAnswer();
+    else next?.ask();
   }
 
   private open(): Job[] {
@@ -127,6 +129,11 @@ export class Schedule {
   }
 
   private mayAskSleeper(job: Job, open: Job[]): boolean {
+    const relays = relayIdsOf(this.home, job.node.id);
+    // A sleeping relay that restarts loses the question, for whose answer those before it stay awake.
+    const willRestart = (other: Job): boolean =>
+      other.node.sleeps && !other.goal.part && !this.isOverdue(other);
+    if (open.some((other) => relays.includes(other.node.id) && willRestart(other))) return false;
     const parent = parentOf(this.home, job.node.id);
     const isMailed = (other: Job): boolean =>
       other !== job && other.asks > 0 && this.isSlow(other) && !this.isOverdue(other);

@@ -67,11 +67,16 @@ export function createMeeting(context: Context): Meeting {
       if (isNew || theirElapsedMs > periodMs / 2) {
         const measured = (nowMs - anchorMs) / theirElapsedMs;
         const isPlausible = !isNew && Math.abs(measured - 1) < MOST_DRIFT;
+        const errorMs = Math.abs(measured - rate) * theirElapsedMs;
         rate = isPlausible ? measured : 1;
         const wander = Math.abs(rate - 1) < CRYSTAL_DRIFT ? CRYSTAL_WANDER : WANDER;
         // Time spent listening ran on the crystal and falsified the rate, so the guard closes by steps.
+        // An error beyond the guard may be no drift, but a relay that has restarted and moved its windows.
         meeting.guardMs = isPlausible
-          ? Math.max(LATENCY_MS + wander * periodMs, meeting.guardMs / 8)
+          ? Math.max(
+              LATENCY_MS + wander * periodMs,
+              errorMs > meeting.guardMs ? 2 * errorMs : meeting.guardMs / 8,
+            )
           : LATENCY_MS + MOST_DRIFT * periodMs;
         knownRelay = relay;
         anchorMs = nowMs;

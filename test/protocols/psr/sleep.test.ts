@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { MAIL_WAITS } from '../../../protocols/psr/packets.ts';
+import { MAIL_WAITS, SCHEDULE_STEP_MS } from '../../../protocols/psr/packets.ts';
+import { createMeeting } from '../../../protocols/psr/sleep/meeting.ts';
 import { lifetimeFor } from '../../../tools/network/command-lifetime.ts';
 import { describeNetwork, HOUR, MINUTE, SECOND, startMesh } from '../../support/mesh.ts';
 import { faultyReadings, line, ping } from './bench.ts';
@@ -140,6 +141,27 @@ describe('a sleeping relay', () => {
     expect(probes.length).toBeGreaterThan(20);
     expect(probes.slice(-20).filter((probe) => !follows(probe))).toEqual([]);
   });
+
+  test.each([-12, 8])(
+    'is met again at once when its windows have moved by %i s, as if by drift',
+    (shiftSeconds) => {
+      let nowMs = 0;
+      const meeting = createMeeting({ keep() {}, hal: { clock: { now: () => nowMs } } });
+      const steps = (10 * MINUTE) / SCHEDULE_STEP_MS;
+      const meet = (afterMs) => {
+        nowMs += afterMs;
+        meeting.learn(2, [steps >> 8, steps & 255, steps >> 8, steps & 255]);
+      };
+      for (let count = 0; count < 6; count++) meet(10 * MINUTE);
+      expect(meeting.guardMs).toBeLessThan(SECOND);
+      meet(10 * MINUTE + shiftSeconds * SECOND);
+      for (let count = 0; count < 4; count++) {
+        expect(Math.abs(nowMs + 10 * MINUTE - meeting.dueMs)).toBeLessThan(meeting.guardMs);
+        meet(10 * MINUTE);
+      }
+      expect(meeting.guardMs).toBeLessThan(SECOND);
+    },
+  );
 
   test('is asked again when its reply is lost', async () => {
     let joined = 0;

@@ -143,7 +143,7 @@ test(
 test('sleepers are updated, also behind two sleeping relays, and lose no reading', async () => {
   const simulation = await startLine({ nodes: [SLEEPER, SLEEPER, SLEEPER] }, {}, { settleMs: 30 * MINUTE });
   const images = changedPrograms(simulation, true);
-  expect(stagesOf(runUpdate(simulation, { nodes: [2, 3, 4] }, 2 * HOUR, images))).toBe(
+  expect(stagesOf(runUpdate(simulation, { nodes: [2, 3, 4] }, HOUR / 2, images))).toBe(
     'updated updated updated',
   );
   simulation.stopCounting();
@@ -234,4 +234,16 @@ test('a sleeping relay that restarts just before a meeting does not listen throu
   runFor(simulation, 15 * MINUTE);
   expect(spentMah() - before).toBeLessThan(2);
   expect(answersPing(simulation, 3, 15 * MINUTE)).toBe(true);
+});
+
+test('a transfer through a sleeping relay goes on while that relay is asked and told to rest', async () => {
+  const simulation = await startLine({ nodes: [SLEEPER, SLEEPER], delivery: 1 }, {}, { settleMs: HOUR });
+  const stages = [];
+  simulation.updates.on('change', ({ nodes: [{ stage }] }) => {
+    if (stage === stages.at(-1)) return;
+    stages.push(stage);
+    if (stage === 'sending') simulation.updates.line.send(2, Uint8Array.of(QUERY));
+  });
+  runUpdate(simulation, { nodes: [3] }, HOUR, changedPrograms(simulation, true));
+  expect(stages).toEqual(['waiting', 'sending', 'installing', 'trial', 'updated']);
 });
