@@ -22,8 +22,11 @@ const EDITS = {
 };
 const COMMAND_EVERY_MS = 30_000;
 const DOOR_EVERY_MS = 20 * MINUTE_MS;
+const LIMIT_MS = 8 * HOUR_MS;
+const NO_NODE = 254;
 
 const tableOf = (head: string[]): Table.Table => new Table({ head, style: { head: [], compact: true } });
+const percent = (share: number): string => `${(100 * share).toFixed(2)} %`;
 const range = (values: number[]): string =>
   `${Math.min(...values).toFixed(0)} to ${Math.max(...values).toFixed(0)}`;
 
@@ -49,22 +52,38 @@ async function threeHops(protocol: string, edit: keyof typeof EDITS, seeds: numb
   ];
 }
 
-/** Somebody switches an output every half minute, and opens each door three times an hour. */
+/** Gives the share of its battery that each sleeper has spent since now. */
+function meterBatteries(simulation: Simulation): () => number[] {
+  const spent = (): number[] =>
+    simulation.network.nodes
+      .filter(({ sleeps }) => sleeps)
+      .map(
+        ({ id, batteryMilliampHours }) =>
+          ((simulation.board(id).averageMicroamps / 1000) * (simulation.nowMs / HOUR_MS)) /
+          batteryMilliampHours,
+      );
+  const before = spent();
+  return () => spent().map((share, index) => share - before[index]);
+}
+
+/** A sleeper with an input is reached only when that changes. */
+function openDoors(simulation: Simulation): void {
+  const { nowMs, network } = simulation;
+  for (const { node, device } of listDevices(network.nodes, 'input').filter(({ node }) => node.sleeps))
+    for (let atMs = nowMs + DOOR_EVERY_MS; atMs < nowMs + LIMIT_MS; atMs += DOOR_EVERY_MS)
+      simulation.apply({ kind: 'press', node: node.id, pin: device.pin, forMs: 10_000, atMs });
+}
+
+/** Somebody switches an output every half minute. */
 async function wholeHouse(network: Network, hasBase: boolean, seed: number): Promise<string[]> {
   const simulation = await Simulation.create(network, { engine: 'bundle', seed });
   const random = createRandomStream(seed, 'commands during an update');
   const outputs = listDevices(network.nodes, 'output').filter(({ device }) => device.type === 'relay');
-  const doors = listDevices(network.nodes, 'input').filter(({ node }) => node.sleeps);
-  const sleepers = network.nodes.filter(({ sleeps }) => sleeps);
-  const spentMah = (id: number): number =>
-    (simulation.board(id).averageMicroamps / 1000) * (simulation.nowMs / HOUR_MS);
   const latenciesMs: number[] = [];
   simulation.runUntil(HOUR_MS);
   const startMs = simulation.nowMs;
-  const spentBefore = sleepers.map(({ id }) => spentMah(id));
-  for (const { node, device } of doors)
-    for (let atMs = startMs + DOOR_EVERY_MS; atMs < startMs + 8 * HOUR_MS; atMs += DOOR_EVERY_MS)
-      simulation.apply({ kind: 'press', node: node.id, pin: device.pin, forMs: 10_000, atMs });
+  const batteryShares = meterBatteries(simulation);
+  openDoors(simulation);
 
   let status = runUpdate(
     simulation,
@@ -72,7 +91,7 @@ async function wholeHouse(network: Network, hasBase: boolean, seed: number): Pro
     0,
     changedPrograms(simulation, hasBase),
   );
-  while (status.isRunning && simulation.nowMs < startMs + 8 * HOUR_MS) {
+  while (status.isRunning && simulation.nowMs < startMs + LIMIT_MS) {
     const { node, channel } = pick(random, outputs);
     const [givenAtMs, index] = [simulation.nowMs, latenciesMs.push(Infinity) - 1];
     const onOutput = (record: { node: number; atMicros: number }): void => {
@@ -87,9 +106,7 @@ async function wholeHouse(network: Network, hasBase: boolean, seed: number): Pro
   const tookMs = simulation.nowMs - startMs;
   // What follows a restart, such as a relay's search for its children, counts too.
   simulation.runUntil(simulation.nowMs + HOUR_MS / 2);
-  const shares = sleepers.map(
-    ({ id, batteryMilliampHours }, index) => (spentMah(id) - spentBefore[index]) / batteryMilliampHours,
-  );
+  const shares = batteryShares();
   simulation.stopCounting();
   simulation.runUntil(simulation.nowMs + HOUR_MS);
   const { readings, nodes } = simulation.report();
@@ -102,13 +119,34 @@ async function wholeHouse(network: Network, hasBase: boolean, seed: number): Pro
     (tookMs / MINUTE_MS).toFixed(0),
     `${readings.delivered} of ${readings.sent}`,
     `${latenciesMs[Math.ceil(0.95 * latenciesMs.length) - 1].toFixed(0)} (${latenciesMs.length})`,
-    `${(100 * Math.max(...shares)).toFixed(2)} %`,
+    percent(Math.max(...shares)),
     `${(100 * Math.max(...nodes.map(({ maxDutyCycle }) => maxDutyCycle))).toFixed(1)} %`,
   ];
 }
 
+async function newKey(network: Network, seed: number): Promise<string[]> {
+  const simulation = await Simulation.create(network, { engine: 'bundle', seed });
+  simulation.runUntil(HOUR_MS);
+  const batteryShares = meterBatteries(simulation);
+  openDoors(simulation);
+  simulation.workshop.revoke(NO_NODE);
+  const { nodes, tookMs } = runUpdate(simulation, { keyOnly: true }, LIMIT_MS);
+  const shares = batteryShares();
+  simulation.stopCounting();
+  simulation.runUntil(simulation.nowMs + HOUR_MS);
+  const { readings } = simulation.report();
+  simulation.close();
+  return [
+    `${seed}`,
+    `${nodes.filter(({ stage }) => stage === 'updated').length} of ${nodes.length}`,
+    (tookMs / MINUTE_MS).toFixed(0),
+    `${readings.delivered} of ${readings.sent}`,
+    shares.map(percent).join(', '),
+  ];
+}
+
 const [part, path = 'examples/house.yaml'] = process.argv.slice(2);
-if (part !== 'house') {
+if (!part || part === 'line') {
   const table = tableOf(['Protocol', 'Change', 'Bytes', 'Updated', 'Seconds']);
   for (const edit of Object.keys(EDITS) as (keyof typeof EDITS)[])
     table.push(await threeHops('psr', edit, SEEDS));
@@ -117,7 +155,7 @@ if (part !== 'house') {
       table.push(await threeHops(protocol, edit, [1]));
   console.log(`Three hops away at SF7, until the node has been told to keep it.\n${table.toString()}`);
 }
-if (part !== 'line') {
+if (!part || part === 'house') {
   const table = tableOf([
     'Old programs',
     'Seed',
@@ -131,4 +169,9 @@ if (part !== 'line') {
   for (const hasBase of [true, false])
     for (const seed of SEEDS) table.push(await wholeHouse(loadNetwork(path), hasBase, seed));
   console.log(`Every program of ${path}.\n${table.toString()}`);
+}
+if (!part || part === 'key') {
+  const table = tableOf(['Seed', 'Updated', 'Minutes', 'Readings', 'Of each battery']);
+  for (const seed of SEEDS) table.push(await newKey(loadNetwork(path), seed));
+  console.log(`A new key for ${path}.\n${table.toString()}`);
 }

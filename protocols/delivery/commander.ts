@@ -26,6 +26,8 @@ const EVENT_LIFETIME_SECONDS = 45;
 const STATE_LIFETIME_SECONDS = 3600;
 // In exchanges.
 const RETRY_GAP = 10;
+/** An answer from far away takes longer, and a copy that went meanwhile would collide with it. */
+const SLOWEST_ANSWER = 30;
 const LONGEST_RETRY_GAP = 1000;
 /** A state is repeated after this share of the time for which it has gone unanswered. */
 const BACK_OFF = 8;
@@ -47,6 +49,7 @@ export interface Command {
 interface Pending extends Command {
   /** 0 until the first attempt. */
   id?: number;
+  firstSentAtMs?: number;
   isByChannel?: boolean;
   hasFailed?: boolean;
   timer?: number;
@@ -70,6 +73,7 @@ export function createCommander(
   const kept = context.keep((): { commands: Pending[] } => ({ commands: queue }));
   const queue: Pending[] = kept ? kept.commands : [];
   let listeningTimer = 0;
+  let lastAnswerMs = 0;
 
   const firstFor = (node: number): Pending | undefined => queue.find((command) => command.node === node);
 
@@ -92,12 +96,16 @@ export function createCommander(
 
   function attempt(command: Pending): void {
     const ageMs = clock.now() - command.bornAtMs;
-    const gapMs = RETRY_GAP * link.exchangeMs();
+    const gapMs = Math.max(
+      RETRY_GAP * link.exchangeMs(),
+      Math.min(2 * lastAnswerMs, SLOWEST_ANSWER * link.exchangeMs()),
+    );
     if (ageMs >= EVENT_LIFETIME_SECONDS * 1000) fail(command, command.id ? UNCONFIRMED : NOT_SENT);
     if (command.hasFailed && !command.isState) {
       drop(command);
       return startWaiting();
     }
+    if (!command.id) command.firstSentAtMs = clock.now();
     command.id = command.id || link.nextCounter();
     command.timer = context.alarm(
       Math.max(gapMs, Math.min(ageMs / BACK_OFF, LONGEST_RETRY_GAP * link.exchangeMs())),
@@ -149,6 +157,7 @@ export function createCommander(
       const command = firstFor(source);
       if (!command || !command.id || !answers(result, command.id)) return;
       const status = detailOf(result);
+      lastAnswerMs = clock.now() - command.firstSentAtMs!;
       const knowsNoTags = status === REFUSED && !command.isByChannel;
       // UNCONFIRMED: its power was cut as it acted. Only a state can be sent again without harm.
       if (knowsNoTags || (status === UNCONFIRMED && command.isState)) {

@@ -152,6 +152,8 @@ export function createForwarding(
     if (fairShare && isRoutine(packet)) fairShare.count(uplink ? uplink.queue.count : 0);
     const isReport = typeOf(packet) === MSG_UNREACHABLE;
     if (!goesDown(packet)) childTowards[packet[SOURCE_AT]] = from;
+    // It came by the tree, and so must its answer. A way that a call once showed may be long broken.
+    else if (from === neighbours.pinned) childTowards[packet[SOURCE_AT]] = 0;
     // That neighbour has no way there, or the packet would not have come from it.
     if (childTowards[packet[DEST_AT]] === from) childTowards[packet[DEST_AT]] = 0;
     if (isReport && !uplink) return tree.seek!(packet[DEST_AT]);

@@ -1,5 +1,5 @@
 // What a powered node does for packets that leave the tree: scenes, and calls from nodes that have no route.
-import { type Bytes, readUint16, remove, uint36Bytes } from '../bytes.ts';
+import { type Bytes, readUint16, uint36Bytes } from '../bytes.ts';
 import type { Context } from '../context.ts';
 import { SCENE_ENTRIES_AT, SET_SCENE } from '../delivery/command.ts';
 import { COMMAND } from '../delivery/messages.ts';
@@ -14,6 +14,8 @@ const MOST_CALLS = 4;
 // In exchanges.
 /** Further copies of a call are echoes for this long. */
 const ECHO_TIME = 8;
+/** And so are those that have come a longer way, for this long. They would turn the way back round. */
+const LATE_ECHO_TIME = 48;
 const CALL_SPREAD = 3;
 /** Everyone who heard a stranger wants to challenge it, and the node that was called goes first. */
 const CHALLENGE_WAIT = 3;
@@ -37,8 +39,8 @@ export function createNotices(
 ): Notices {
   const clock = context.hal.clock;
   const settings = context.settings;
-  /** Source and destination of the calls passed on lately. */
-  const calls: number[] = [];
+  /** Those passed on lately. `ends` is the source and the destination. */
+  let calls: { ends: number; hops: number; atMs: number }[] = [];
 
   function within(exchanges: number, spread: number, run: () => void): void {
     clock.after(exchanges * link.exchangeMs() + context.hal.random.below(spread * link.exchangeMs()), run);
@@ -53,10 +55,16 @@ export function createNotices(
   return {
     passOn(from, call, bornAtMs, isFresh) {
       const ends = readUint16(call, SOURCE_AT);
-      if (calls.includes(ends) || calls.length >= MOST_CALLS || settings.supply === BATTERY) return;
+      const hops = call[0] & HOPS_MASK;
+      const agoMs = (exchanges: number): number => clock.now() - exchanges * link.exchangeMs();
+      calls = calls.filter((each) => each.atMs > agoMs(LATE_ECHO_TIME));
+      const isEcho = calls.some(
+        (each) => each.ends === ends && (hops > each.hops || each.atMs > agoMs(ECHO_TIME)),
+      );
+      const isCrowded = calls.filter((each) => each.atMs > agoMs(ECHO_TIME)).length >= MOST_CALLS;
+      if (isEcho || isCrowded || settings.supply === BATTERY) return;
       if (!isFresh) return within(CHALLENGE_WAIT, CHALLENGE_SPREAD, () => link.challenge(from));
-      calls.push(ends);
-      within(ECHO_TIME, 0, () => remove(calls, ends));
+      calls.push({ ends, hops, atMs: clock.now() });
       // The answer comes back this way.
       childTowards[call[SOURCE_AT]] = from;
       if ((++call[0] & HOPS_MASK) < MOST_CALL_HOPS)

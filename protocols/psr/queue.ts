@@ -1,7 +1,11 @@
 import type { Context } from '../context.ts';
-import { isRoutine } from './packets.ts';
 
 export const MAX_UPWARD = 40;
+// Ranks.
+/** For another node. It can be called out while those for the coordinator have no route, so none may stand before it. */
+export const SIDEWAYS = 0;
+export const URGENT = 1;
+export const ROUTINE = 2;
 // A slot: the packet's time (4), its length, and the packet. As objects they would take ten times the memory.
 const SLOT_BYTES = 24;
 const SLOT_WORDS = 6;
@@ -11,7 +15,7 @@ const PACKET_IN_SLOT = 5;
 const IS_AWAITED = 0x80;
 const TICK_MS = 250;
 
-/** The packets that wait to go up: first those that are urgent, and each kind in order. */
+/** The packets that wait to go up, by their rank and then in order. */
 export interface Queue {
   count: number;
   /** Returns its place, or -1 if the queue is full. */
@@ -22,11 +26,11 @@ export interface Queue {
   release(count: number): void;
 }
 
-export function createQueue(context: Context): Queue {
+export function createQueue(context: Context, rankOf: (packet: Uint8Array) => number): Queue {
   const system = context.hal.system;
   const slots = new Uint8Array(MAX_UPWARD * SLOT_BYTES);
   const ticks = new Int32Array(slots.buffer);
-  /** An urgent packet that passes others has their senders told early and its own late, which does no harm. */
+  /** In the order of their packets. */
   const waiters: (() => void)[] = [];
   const kept = context.keep((): { held: string } => ({
     held: system.toBase64(slots.subarray(0, queue.count * SLOT_BYTES)),
@@ -44,13 +48,16 @@ export function createQueue(context: Context): Queue {
     count: 0,
     add(packet, bornAtMs, onLeft) {
       if (queue.count >= MAX_UPWARD) return -1;
-      let place = isRoutine(packet) ? queue.count : 0;
-      while (place < queue.count && !isRoutine(queue.packetAt(place))) place++;
+      const rank = rankOf(packet);
+      let place = rank === ROUTINE ? queue.count : 0;
+      let waitersAhead = rank === ROUTINE ? waiters.length : 0;
+      while (place < queue.count && rankOf(queue.packetAt(place)) <= rank)
+        if (isAwaited(place++)) waitersAhead++;
       shift(place, place + 1);
       ticks[place * SLOT_WORDS] = Math.round(bornAtMs / TICK_MS);
       slots[place * SLOT_BYTES + LENGTH_IN_SLOT] = packet.length | (onLeft ? IS_AWAITED : 0);
       slots.set(packet, place * SLOT_BYTES + PACKET_IN_SLOT);
-      if (onLeft) waiters.push(onLeft);
+      if (onLeft) waiters.splice(waitersAhead, 0, onLeft);
       return place;
     },
     packetAt(place) {

@@ -24,7 +24,7 @@ import {
   WANTS_ADVERT,
 } from './packets.ts';
 import { createPressure } from './pressure.ts';
-import { createQueue, type Queue } from './queue.ts';
+import { createQueue, type Queue, ROUTINE, SIDEWAYS, URGENT } from './queue.ts';
 import type { Tree } from './tree.ts';
 
 // In exchanges.
@@ -56,7 +56,7 @@ export function createUplink(
   const clock = context.hal.clock;
   const settings = context.settings;
   const neighbours = link.neighbours;
-  const queue = createQueue(context);
+  const queue = createQueue(context, (packet) => rankOf(packet));
   const pauseAfter = createPressure(context);
   const sleepy = context.sleeps ? SLEEPY : 0;
   let frame: Outgoing | undefined;
@@ -75,6 +75,8 @@ export function createUplink(
 
   const isSideways = (packet: Uint8Array): boolean =>
     packet[DEST_AT] !== settings.coordinator && typeOf(packet) === MSG_SENSOR_VAL;
+  const rankOf = (packet: Uint8Array): number =>
+    isSideways(packet) ? SIDEWAYS : isRoutine(packet) ? ROUTINE : URGENT;
   const fitsBatch = (packet: Uint8Array): boolean =>
     packet[DEST_AT] === settings.coordinator && packet.length > MESSAGE_AT;
 
@@ -186,8 +188,8 @@ export function createUplink(
     hurry,
     add(packet, bornAtMs, onLeft) {
       packet[0] &= ~SLEEPY;
-      // An urgent packet waits neither for readings that are under way nor for their pause.
-      if (queue.count && !isRoutine(packet) && isRoutine(queue.packetAt(0))) pause(0);
+      // It waits neither for lesser packets that are under way nor for their pause.
+      if (queue.count && rankOf(packet) < rankOf(queue.packetAt(0))) pause(0);
       const place = queue.add(packet, bornAtMs, onLeft);
       if (place < 0) context.counters.drops++;
       else if (place < unanswered) unanswered = 0;

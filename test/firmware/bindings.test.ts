@@ -78,9 +78,11 @@ async function pressFiveTimes(options) {
   return home;
 }
 
-test.each([1, 2, 3])('quick presses each toggle once (seed %i)', async (seed) => {
-  const home = await pressFiveTimes({ seed, delivery: 0.95 });
-  expect(home.switched()).toEqual([true, false, true, false, true]);
+test('quick presses each toggle once, whatever collides', async () => {
+  for (let seed = 1; seed <= 40; seed++) {
+    const home = await pressFiveTimes({ seed, delivery: 0.95 });
+    expect(home.switched(), `seed ${seed}`).toEqual([true, false, true, false, true]);
+  }
 });
 
 test.each([1, 2, 3])(

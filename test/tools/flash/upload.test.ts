@@ -71,12 +71,12 @@ test('the same node keeps its state; another id or key keeps only the counter', 
   const [, newest] = remembered(same);
   await put(same, tinyImage('new'));
   // Values that the release did not have are added.
-  expect(remembered(same)).toEqual(Array(2).fill([...newest, {}, 0, 0, 0, 0, 0]));
+  expect(remembered(same)).toEqual(Array(2).fill([...newest, {}, 0, 0, 0, 0, 0, 0]));
   expect(same.storage.read('hm.sleep')).toBeUndefined();
   for (const change of [{ id: 3 }, { key: 2 }]) {
     const board = await usedBoard();
     await put(board, tinyImage('new', change));
-    expect(remembered(board)).toEqual(Array(2).fill([1, LIMIT, 0, 0, 0, 0, 0, {}, 0, {}, 0, 0, 0, 0, 0]));
+    expect(remembered(board)).toEqual(Array(2).fill([1, LIMIT, 0, 0, 0, 0, 0, {}, 0, {}, 0, 0, 0, 0, 0, 0]));
   }
 });
 
