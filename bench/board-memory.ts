@@ -2,7 +2,7 @@
 // Usage: board-memory.ts [--gathered] [a word from the titles of the scenes to run]
 import { parseArgs } from 'node:util';
 import Table from 'cli-table3';
-import { peakBlocks } from '../tools/build/memory.ts';
+import { blocksWhenIdle, peakBlocks } from '../tools/build/memory.ts';
 import { record } from './board-recording.ts';
 import { COUNT_BLOCKS, replay } from './board-replay.ts';
 import { interpreterOrExit } from './interpreter.ts';
@@ -42,11 +42,11 @@ const { values: options, positionals } = parseArgs({
   allowPositionals: true,
 });
 const table = new Table({
-  head: ['Variable blocks', 'after boot', 'peak in boot', 'peak', 'limit', "check's estimate"],
+  head: ['Variable blocks', 'after boot', 'peak in boot', 'peak', 'estimated idle', 'estimated peak'],
   style: { head: [], border: [], compact: true },
 });
 let blockBytes = 0;
-for (const { title, network, nodeId, run, limitBlocks } of SCENES) {
+for (const { title, network, nodeId, run } of SCENES) {
   if (!title.includes(positionals[0] ?? '')) continue;
   const node = network.nodes.find(({ id }) => id === nodeId)!;
   // The build gathers functions only for a board that is too small without.
@@ -58,13 +58,12 @@ for (const { title, network, nodeId, run, limitBlocks } of SCENES) {
   const runs = chosen.map((boot) => replay(boot, PEAK_METER));
   const inBoot = most(runs.map(([first]) => first[2]));
   const peak = most([inBoot, ...runs.flat().map((row) => row[1])]);
-  const verdict = limitBlocks ? `${peak > limitBlocks ? 'OVER' : 'within'} ${limitBlocks}` : '';
   table.push([
     title,
     most(runs.map(([first]) => first[0])),
     inBoot,
     peak,
-    verdict,
+    blocksWhenIdle(network, node),
     peakBlocks(network, node),
   ]);
   blockBytes = runs[0][0][3];

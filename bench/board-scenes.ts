@@ -9,7 +9,6 @@ export const MINUTE_MS = 60_000;
 export const RELAY = 2;
 const COORDINATOR = 1;
 const OPEN_COMMANDS = 20;
-const LIMIT_BLOCKS = 2000;
 /** In a larger network the rest are off: tables are sized by the network file, not by what is heard. */
 const MOST_RUNNING = 50;
 
@@ -113,7 +112,6 @@ interface Scene {
   network: Network;
   nodeId: number;
   run(simulation: Simulation): void;
-  limitBlocks?: number;
 }
 
 const RELAY_OUTPUT = { outputs: [{ type: 'relay' }] };
@@ -131,14 +129,12 @@ export const SCENES: Scene[] = [
     network: crowd({ nodeCount: 50, children: 40, sleepers: SLEEPERS }),
     nodeId: RELAY,
     run: crowdRelay,
-    limitBlocks: LIMIT_BLOCKS,
   },
   {
     title: 'coordinator of 50',
     network: crowd({ nodeCount: 50, children: 0, sleepers: SLEEPERS }),
     nodeId: COORDINATOR,
     run: crowdCoordinator,
-    limitBlocks: LIMIT_BLOCKS,
   },
   {
     title: 'coordinator of 250, nRF24L01+',

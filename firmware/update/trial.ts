@@ -49,7 +49,8 @@ export interface Trial {
   onTimer(): void;
   /** Restarts with the new image, once the host has the node's records. */
   begin(delayMs: number): void;
-  end(cause: number, delayMs: number): void;
+  /** Restarts with the other image. A cause says why a trial has ended. */
+  leaveIn(delayMs: number, cause: number): void;
 }
 
 export function createTrial(services: Services, record: BootRecord, call: () => void): Trial {
@@ -73,13 +74,6 @@ export function createTrial(services: Services, record: BootRecord, call: () => 
     }
   }
 
-  /** Without a cause it leaves the old image. */
-  function leaveIn(delayMs: number, cause: number): void {
-    session[IS_LEAVING] = true;
-    session[END_CAUSE] = cause;
-    services[SET_TIMER](TRIAL_TIMER, delayMs);
-  }
-
   function callOrGiveUp(): void {
     const nowMs = services[NOW_MS];
     const waitedMs = nowMs - (session[ASKED_AT_MS] = session[ASKED_AT_MS] || nowMs);
@@ -88,7 +82,7 @@ export function createTrial(services: Services, record: BootRecord, call: () => 
       call();
       const gapMs = Math.max(SHORTEST_CALL_GAP * services[EXCHANGE_MS], waitedMs / 2);
       services[SET_TIMER](TRIAL_TIMER, Math.min(leftMs, gapMs), true);
-    } else leaveIn(0, values[PHASE] === ON_TRIAL ? FOUND_NOBODY : 0);
+    } else trial.leaveIn(0, values[PHASE] === ON_TRIAL ? FOUND_NOBODY : 0);
   }
 
   function callIn(delayMs: number): void {
@@ -106,7 +100,8 @@ export function createTrial(services: Services, record: BootRecord, call: () => 
       callIn(CALL_EVERY_MS);
     },
     onError() {
-      if (values[PHASE] === ON_TRIAL && !values[FORGIVES_ERRORS] && !session[IS_LEAVING]) trial.end(THREW, 0);
+      if (values[PHASE] === ON_TRIAL && !values[FORGIVES_ERRORS] && !session[IS_LEAVING])
+        trial.leaveIn(0, THREW);
     },
     onTimer() {
       if (!session[IS_LEAVING]) callOrGiveUp();
@@ -116,9 +111,13 @@ export function createTrial(services: Services, record: BootRecord, call: () => 
     },
     begin(delayMs) {
       session[RECEIPT_WAITS_LEFT] = RECEIPT_WAITS;
-      leaveIn(delayMs, 0);
+      trial.leaveIn(delayMs, 0);
     },
-    end: (cause, delayMs) => leaveIn(delayMs, cause),
+    leaveIn(delayMs, cause) {
+      session[IS_LEAVING] = true;
+      session[END_CAUSE] = cause;
+      services[SET_TIMER](TRIAL_TIMER, delayMs);
+    },
   };
   return trial;
 }

@@ -182,7 +182,7 @@ export function runUpdater(board: UpdateBoard, services: Services): void {
       trial.begin(delayMsOf(order));
     } else if (isOnTrial && order[0] !== KEEP) {
       values[PART] = ALONE;
-      trial.end(CALLED_OFF, delayMsOf(order));
+      trial.leaveIn(delayMsOf(order), CALLED_OFF);
     } else if (isOnTrial || order[0] !== KEEP) {
       values[PHASE] = SETTLED;
       values[SPARE] = values[CAUSE] = 0;

@@ -13,6 +13,11 @@ const LAST_STAY = 5;
 /** For a message to pass two more relays that sleep. */
 const DESCENT_MS = 2.1 * LONGEST_PERIOD_MS;
 
+interface Stay {
+  node: number;
+  untilMs: number;
+}
+
 export interface UpdateStays {
   /** Takes each packet that this node sends, receives or passes on. */
   follow(packet: Uint8Array): void;
@@ -25,12 +30,13 @@ export interface UpdateStays {
 export function createUpdateStays(context: Context, link: Link, childTowards: Uint8Array): UpdateStays {
   const clock = context.hal.clock;
   /** One for each node, as others call and are told to rest in the midst of a transfer. */
-  let stays: { node: number; untilMs: number }[] = [];
+  let stays: Stay[] = [];
+
+  const current = (): Stay[] => (stays = stays.filter((each) => each.untilMs > clock.now()));
 
   function stay(node: number, forMs: number): void {
-    const nowMs = clock.now();
-    stays = stays.filter((other) => other.node !== node && other.untilMs > nowMs);
-    stays.push({ node, untilMs: nowMs + forMs });
+    stays = current().filter((other) => other.node !== node);
+    stays.push({ node, untilMs: clock.now() + forMs });
     context.updateUntilMs = stays.reduce((latestMs, each) => Math.max(latestMs, each.untilMs), 0);
   }
 
@@ -39,10 +45,7 @@ export function createUpdateStays(context: Context, link: Link, childTowards: Ui
       const first = packet[MESSAGE_AT];
       const kind = kindOf([first]);
       const node = packet[kind === UPDATE ? DEST_AT : SOURCE_AT];
-      if (
-        kind === UPDATE_REPLY ||
-        (kind === UPDATE && stays.some((each) => each.node === node && each.untilMs > clock.now()))
-      )
+      if (kind === UPDATE_REPLY || (kind === UPDATE && current().some((each) => each.node === node)))
         stay(node, (first === UPDATE_REST ? LAST_STAY : UPDATE_STAY) * link.exchangeMs());
     },
     onMailLeaving(packet) {
@@ -51,7 +54,6 @@ export function createUpdateStays(context: Context, link: Link, childTowards: Ui
       if (first >= UPDATE && first <= LAST_UPDATE_QUESTION && childTowards[node] !== node)
         stay(node, DESCENT_MS);
     },
-    keepsAwake: (child) =>
-      stays.some((each) => childTowards[each.node] === child && each.untilMs > clock.now()),
+    keepsAwake: (child) => current().some((each) => childTowards[each.node] === child),
   };
 }

@@ -56,7 +56,6 @@ export function createUplink(
   const clock = context.hal.clock;
   const settings = context.settings;
   const neighbours = link.neighbours;
-  const queue = createQueue(context, (packet) => rankOf(packet));
   const pauseAfter = createPressure(context);
   const sleepy = context.sleeps ? SLEEPY : 0;
   let frame: Outgoing | undefined;
@@ -77,6 +76,7 @@ export function createUplink(
     packet[DEST_AT] !== settings.coordinator && typeOf(packet) === MSG_SENSOR_VAL;
   const rankOf = (packet: Uint8Array): number =>
     isSideways(packet) ? SIDEWAYS : isRoutine(packet) ? ROUTINE : URGENT;
+  const queue = createQueue(context, rankOf);
   const fitsBatch = (packet: Uint8Array): boolean =>
     packet[DEST_AT] === settings.coordinator && packet.length > MESSAGE_AT;
 

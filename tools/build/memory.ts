@@ -22,13 +22,15 @@ interface Role {
 }
 
 const ROLES = {
-  coordinator: { base: 2060, gathered: 280, idle: 500 },
-  awake: { base: 2275, gathered: 390, idle: 365 },
-  sleepsInRam: { base: 2410, gathered: 435, idle: 340 },
-  rebootsToSleep: { base: 2455, gathered: 435, idle: 390 },
+  coordinator: { base: 2080, gathered: 300, idle: 500 },
+  awake: { base: 2280, gathered: 375, idle: 340 },
+  sleepsInRam: { base: 2410, gathered: 435, idle: 335 },
+  rebootsToSleep: { base: 2480, gathered: 455, idle: 400 },
 } satisfies Record<string, Role>;
 /** A pin's watch is there while the node is idle too. */
 const IDLE_INPUT_BLOCKS = 14;
+/** Of the full sampler's, those that it takes only while it reads. */
+const SAMPLING_BLOCKS = 70;
 /** A node that an update would leave with less than this is gathered, as its queues are not always empty. */
 const UPDATE_MARGIN_BLOCKS = 100;
 const NEIGHBOUR_BLOCKS = 2.5;
@@ -49,7 +51,7 @@ const ERROR_REPORT_BLOCKS = 20;
 const SCRIPT_BLOCKS = 300;
 const SCRIPT_VALUE_BLOCKS = 25;
 /** The part of an end node that a coordinator with devices runs too. */
-const EQUIPPED_BLOCKS = 230;
+const EQUIPPED_BLOCKS = 250;
 /** For what the benchmark leaves out: the interpreter's own variables and its pin watches. */
 const RESERVE_BLOCKS = 50;
 const UPDATER_BLOCKS = STEP_BLOCKS + SESSION_BLOCKS;
@@ -110,19 +112,25 @@ function plainPeakBlocks(network: Network, node: NetworkNode): number {
 const blocksOf = ({ profile }: NetworkNode): number =>
   profile.measured?.variableBlocks ?? platformOf(profile).variableBlocks;
 
-const idleBlocks = (node: NetworkNode): number =>
-  roleOf(node).idle - IDLE_INPUT_BLOCKS * node.devices.filter(isInput).length;
+const idleBlocks = (network: Network, node: NetworkNode): number =>
+  roleOf(node).idle +
+  (hasFullSampler(network, node) ? SAMPLING_BLOCKS : 0) -
+  IDLE_INPUT_BLOCKS * node.devices.filter(isInput).length;
 
 export const isShortOfMemory = (network: Network, node: NetworkNode): boolean =>
-  blocksOf(node) - plainPeakBlocks(network, node) - RESERVE_BLOCKS + idleBlocks(node) <
+  blocksOf(node) - plainPeakBlocks(network, node) - RESERVE_BLOCKS + idleBlocks(network, node) <
   UPDATER_BLOCKS + UPDATE_MARGIN_BLOCKS;
 
 /** The most variable blocks that the node's firmware is expected to hold at once, outside an update. */
 export const peakBlocks = (network: Network, node: NetworkNode): number =>
   plainPeakBlocks(network, node) - (isShortOfMemory(network, node) ? roleOf(node).gathered : 0);
 
+/** The same between handlers, while its queues are empty. */
+export const blocksWhenIdle = (network: Network, node: NetworkNode): number =>
+  peakBlocks(network, node) - idleBlocks(network, node);
+
 export const freeBlocksWhenIdle = (network: Network, node: NetworkNode): number =>
-  blocksOf(node) - neededBlocks(network, node) + idleBlocks(node);
+  blocksOf(node) - RESERVE_BLOCKS - blocksWhenIdle(network, node);
 
 /** By the assumed size of its board. The node itself goes by what it has free. */
 export const hasMemoryToUpdate = (network: Network, node: NetworkNode): boolean =>

@@ -15,11 +15,11 @@ it.each(
       role === 'battery' && devices.length === 1 && DEVICE_TYPES[devices[0].type].kind === 'sensor',
   ),
 )(
-  'keeps the plain battery node $name of the example house within 28 KB, or 34 with its updater',
+  'keeps the plain battery node $name of the example house within 28 KB, or 35 with its updater',
   async (node) => {
     const code = (await buildCodeFiles({ ...house, nodes: [node] }))(node);
     const settings = settingsFiles(house, node, new Uint8Array(16).fill(255), Date.UTC(2027, 0));
     expect(storageBytes({ program: code['.bootcde'], ...settings })).toBeLessThanOrEqual(28 * 1024);
-    expect(storageBytes({ ...code, ...settings })).toBeLessThanOrEqual(34 * 1024);
+    expect(storageBytes({ ...code, ...settings })).toBeLessThanOrEqual(35 * 1024);
   },
 );

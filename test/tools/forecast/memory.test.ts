@@ -52,10 +52,10 @@ it('refuses a sleeping node with too many sensors, and takes the same node awake
 });
 
 it('refuses more nodes than a small coordinator can track, but not on a Raspberry Pi', () => {
-  PLATFORMS.esp32.variableBlocks = 2200;
+  PLATFORMS.esp32.variableBlocks = 2220;
   expect(memoryRefusals(networkOf(plainNodes(49)))).toEqual([]);
   expect(memoryRefusals(networkOf(plainNodes(199)))).toEqual([
-    expect.stringMatching(/^node 1 needs about \d+ .* keep track of 200 nodes.* has 2200/),
+    expect.stringMatching(/^node 1 needs about \d+ .* keep track of 200 nodes.* has 2220/),
   ]);
   expect(memoryRefusals(networkOf(plainNodes(199), { board: 'raspberry-pi' }))).toEqual([]);
 });
