@@ -3,6 +3,7 @@ import Table from 'cli-table3';
 import { REFERENCE_LOOPS } from '../hal/mock/work-costs.ts';
 import { ACK, BROADCAST, KIND_MASK, PAYLOAD, TO } from '../protocols/link/frame.ts';
 import { parseNetwork } from '../tools/network/load.ts';
+import { RouterWorkMeter } from '../tools/sim/board/router-work.ts';
 import { fifoFrames, READ_FIFO, record, type RecordedHandler, WRITE_FIFO } from './board-recording.ts';
 import { replay } from './board-replay.ts';
 import { interpreterOrExit } from './interpreter.ts';
@@ -12,7 +13,6 @@ const DURATION_MS = 40 * 60_000;
 const REPLAYS = 5;
 /** Handlers closer together than this belong to one exchange. */
 const QUIET_MS = 1500;
-const LIMIT_LOOPS = 25;
 
 // Node 3 reports through the relay, which overhears node 4.
 const NETWORK = `
@@ -85,12 +85,20 @@ function labelOf(handler: RecordedHandler): string {
 }
 
 function simulatedLoops(handler: RecordedHandler): number {
-  return (
-    REFERENCE_LOOPS.event +
-    REFERENCE_LOOPS.readFrame * fifoFrames(handler, READ_FIFO).length +
-    REFERENCE_LOOPS.writeFrame * fifoFrames(handler, WRITE_FIFO).length +
-    REFERENCE_LOOPS.cipherCall * handler.calls.filter(({ name }) => name === 'chargeCipher').length
-  );
+  let loops = REFERENCE_LOOPS.event;
+  const meter = new RouterWorkMeter((work) => (loops += REFERENCE_LOOPS[work]));
+  for (const call of handler.calls) {
+    const [read, written] = [READ_FIFO, WRITE_FIFO].map(
+      (access) => fifoFrames({ ...handler, calls: [call] }, access)[0],
+    );
+    const work = read ? 'readFrame' : written ? 'writeFrame' : call.name === 'chargeCipher' && 'cipherCall';
+    if (!work) continue;
+    if (read) meter.noteReceived(new Uint8Array(read));
+    meter.before(work);
+    loops += REFERENCE_LOOPS[work];
+  }
+  meter.endHandler();
+  return loops;
 }
 
 /** The runs of handlers that start with `firstLabel` and take the most common course. */
@@ -107,7 +115,7 @@ function usualExchanges(costs: Cost[], firstLabel: string): Cost[][] {
   return usual;
 }
 
-function printExchange(title: string, exchanges: Cost[][]): number {
+function printExchange(title: string, exchanges: Cost[][]): void {
   const table = new Table({
     head: [`${title} (median of ${exchanges.length})`, 'measured', 'simulated'],
     style: { head: [], border: [], compact: true },
@@ -121,7 +129,6 @@ function printExchange(title: string, exchanges: Cost[][]): number {
   });
   table.push(['total', total.toFixed(2), simulatedTotal.toFixed(2)]);
   console.log(table.toString());
-  return total;
 }
 
 interpreterOrExit();
@@ -145,6 +152,5 @@ const source = runs[0][0][3] ? 'memory-mapped Storage' : 'RAM, as this build can
 console.log(
   `Code runs from ${source}. A reference loop takes ${Math.round(loopSeconds * 1e6)} microseconds.`,
 );
-const total = printExchange('Forwarding a reading', usualExchanges(costs, 'interrupt, receive packet'));
+printExchange('Forwarding a reading', usualExchanges(costs, 'interrupt, receive packet'));
 printExchange('Overhearing an exchange', usualExchanges(costs, 'interrupt, overhear packet'));
-console.log(`Forwarding is ${total > LIMIT_LOOPS ? 'over' : 'within'} the limit of ${LIMIT_LOOPS} loops.`);

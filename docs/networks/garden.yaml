@@ -1,4 +1,4 @@
-# Each kind of sleeping node, for the battery figures in docs/reference/performance.md.
+# Each kind of sleeping node, for the battery figures in docs/reference/battery.md.
 # Node 3 is a leaf, 4 relays for 5, and 6 and 7 hear only each other.
 name: garden
 board: esp32-rfm95

@@ -129,6 +129,8 @@ export interface DeviceManifest {
   mostPerNode?: number;
   /** How long a reading waits for it. */
   measurementMs?: number | ((options: DriverOptions) => number);
+  /** The changes of its pin in one reading, if they are many. Each runs a handler. */
+  edges?: number;
   /** The least and the default `warmUp`, for a chip that is slow to start. */
   startUpMs?: number;
   /** Where it is enough to matter to a battery. It is measured once in `everyMs`. */

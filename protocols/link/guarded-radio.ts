@@ -13,7 +13,7 @@ export interface GuardedRadio {
   hasAirtimeToSpare(isBurst?: boolean): boolean;
   takeAirtimeMs(): number;
   /**
-   * As `Radio.send`, but not before `earliestMs`, and `done` always comes. False, and no call, when the duty
+   * As `Radio.send`, but not on the air before `earliestMs`, and `done` always comes. False, and no call, when the duty
    * cycle is used up.
    */
   send(frame: Uint8Array, listenFirst: boolean, done: (sent: boolean) => void, earliestMs: number): boolean;
@@ -84,7 +84,9 @@ export function guardRadio(context: Context, onFrame: (frame: Uint8Array) => voi
       if (!dutyCycle.allows(airtimeMs, nowMs)) return false;
       pending = done;
       deadline = clock.after(airtimeMs + TRANSMIT_GRACE_MS, giveUp);
-      if (nowMs < earliestMs) clock.after(earliestMs - nowMs, () => radio.send(frame, listenFirst, finish));
+      // Loading an answer takes a quarter of the time that it took to make. One that is held waits for the router too.
+      const holdMs = earliestMs - nowMs - ((nowMs - heardAtMs) >> 2);
+      if (holdMs > 0) clock.after(holdMs, () => radio.send(frame, listenFirst, finish));
       else radio.send(frame, listenFirst, finish);
       return true;
     },

@@ -8,6 +8,8 @@ export const TURNAROUND_MS = 150;
 export const SLOWEST_ANSWER_MS = 320;
 /** However fast a node's neighbours are, its timings leave room for a slower one that it has yet to meet. */
 export const SHORTEST_ACK_DELAY_MS = 100;
+/** Until the slowest board, having overheard a frame, has its call on the air. */
+export const SLOWEST_CALL_MS = 120;
 /** Even the fastest board may take a tick of its operating system to notice that its frame has gone. */
 export const INTERRUPT_DELAY_MS = 10;
 /** Listening again takes a board at most one part in this many of a turnaround. */

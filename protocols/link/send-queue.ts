@@ -9,6 +9,7 @@ import {
   LISTENING_PARTS,
   SHORTEST_ACK_DELAY_MS,
   SLOWEST_ANSWER_MS,
+  SLOWEST_CALL_MS,
   TURNAROUND_MS,
 } from './pace.ts';
 
@@ -186,8 +187,7 @@ export function createSendQueue(
       const tookMs = Math.min(clock.now() - sentAtMs, 4 * ackDelayMs);
       const knownMs = ackDelaysMs[slot];
       // A timer keeps a fast node awake until a slow one that overheard its frame has had time to call.
-      if (context.sleeps && tookMs < SHORTEST_ACK_DELAY_MS)
-        clock.after(SHORTEST_ACK_DELAY_MS - tookMs, () => {});
+      if (context.sleeps && tookMs < SLOWEST_CALL_MS) clock.after(SLOWEST_CALL_MS - tookMs, () => {});
       if (attempts === 1) ackDelaysMs[slot] = ((knownMs || tookMs) + tookMs) >> 1;
       // It may be a late answer to the attempt before, from a slower board under the same id: measure afresh.
       else if (knownMs < guessMs && Math.abs(tookMs - knownMs) > knownMs >> 3) ackDelaysMs[slot] = 0;

@@ -1,8 +1,9 @@
 // Where a battery node's charge should go, by the arithmetic of docs/reference/battery.md.
+import { DEVICE_TYPES } from '../../firmware/devices/index.ts';
 import { BOUND_INPUT } from '../../firmware/settings.ts';
 import { REFERENCE_LOOPS } from '../../hal/mock/work-costs.ts';
 import { airtimeMicros } from '../../hal/radios/airtime.ts';
-import { INTERRUPT_DELAY_MS, LISTENING_PARTS, SHORTEST_ACK_DELAY_MS } from '../../protocols/link/pace.ts';
+import { INTERRUPT_DELAY_MS, LISTENING_PARTS, SLOWEST_CALL_MS } from '../../protocols/link/pace.ts';
 import { LISTENING_SHARE } from '../../protocols/psr/sleep/search.ts';
 import { LONGEST_PERIOD_MS, WINDOW } from '../../protocols/psr/sleep/windows.ts';
 import { thresholdSettings } from '../build/binding-settings.ts';
@@ -67,19 +68,20 @@ const restatesPerMs = (network: Network, node: NetworkNode): number =>
     return sum + (restateMs ? EXCHANGES_PER_RESTATE / (restateMs + everyMs! / 2) : 0);
   }, 0);
 
-/** One end's part in an exchange: it seals and writes one frame, and reads and opens the other. */
-function ownProcessingMs(network: Network, node?: NetworkNode): number {
-  const { event, readFrame, writeFrame, cipherCall } = REFERENCE_LOOPS;
-  return (2.5 * event + readFrame + writeFrame + 4 * cipherCall) * loopMsOf(network, node);
-}
+const { event, readFrame, writeFrame, cipherCall, compose, takeAck } = REFERENCE_LOOPS;
+/** Each end of an exchange seals and writes one frame, and reads and opens the other. */
+const LOOPS_AT_EACH_END = readFrame + writeFrame + 4 * cipherCall;
+
+/** A sender's part. A receiver's is about as much, but half of it comes after its answer has gone. */
+const ownProcessingMs = (network: Network, node?: NetworkNode): number =>
+  (LOOPS_AT_EACH_END + 2.5 * event + compose + takeAck) * loopMsOf(network, node);
 
 /** At both ends. One that is not named, or whose board has not been measured, has the network's speed. */
 export function exchangeProcessingMs(network: Network, sender?: NetworkNode, receiver?: NetworkNode): number {
   const sendersMs = ownProcessingMs(network, sender);
+  const answerMs = (LOOPS_AT_EACH_END + event) * loopMsOf(network, receiver);
   // A fast receiver holds its answer until a slow sender is listening.
-  return (
-    sendersMs + Math.max(ownProcessingMs(network, receiver), INTERRUPT_DELAY_MS + sendersMs / LISTENING_PARTS)
-  );
+  return sendersMs + Math.max(answerMs, INTERRUPT_DELAY_MS + sendersMs / LISTENING_PARTS);
 }
 
 /** The shares of time for which the processor boots and runs, and for which the radio is on and sends. */
@@ -90,12 +92,12 @@ function timeShares(
 ): Record<'boot' | 'running' | 'on' | 'sending', number> {
   const { route, relayedPerMs, changesPerMs: changes = changesPerMs(network, node) } = duties;
   const { keepsRam } = platformOf(node.profile);
-  const eventMs = REFERENCE_LOOPS.event * loopMsOf(network, node);
+  const eventMs = event * loopMsOf(network, node);
   const processingMs = exchangeProcessingMs(network, node, route?.[0].to) + QUEUE_EVENTS * eventMs;
   const airMs = [READING_BYTES, ACKNOWLEDGEMENT_BYTES].map(
     (bytes) => airtimeMicros(network.radio.settings, bytes) / 1000,
   );
-  const exchangeMs = airMs[0] + Math.max(airMs[1] + processingMs, SHORTEST_ACK_DELAY_MS);
+  const exchangeMs = airMs[0] + Math.max(airMs[1] + processingMs, SLOWEST_CALL_MS);
   const periodMs = ({ reportEveryMs }: NetworkNode): number =>
     reportEveryMs / Math.ceil(reportEveryMs / LONGEST_PERIOD_MS);
   const attempts = route ? (1 + OVERHEAD) / route[0].roundTrip : 0;
@@ -127,12 +129,13 @@ function timeShares(
     return { boot: 0, running, on, sending };
   }
   if (!node.sleeps) return { boot: 0, running: 1, on: 1, sending };
+  const edges = node.devices.reduce((sum, { type }) => sum + (DEVICE_TYPES[type].edges ?? 0), 0);
+  const readingMs = sensorWaitMs(node) + edges * eventMs;
   const on =
-    listening +
-    readings * (sensorWaitMs(node) + (byPin ? RECEIPT_WAIT_PER_HOP * route!.length * exchangeMs : 0));
+    listening + readings * (readingMs + (byPin ? RECEIPT_WAIT_PER_HOP * route!.length * exchangeMs : 0));
   return {
     boot: wakes * (node.profile.power.bootMs + (node.wiring.batterySettleMs ?? 0)),
-    running: on + wakes * SAVE_MS + extraWakes * sensorWaitMs(node),
+    running: on + wakes * SAVE_MS + extraWakes * readingMs,
     on,
     sending,
   };

@@ -14,6 +14,8 @@ import { createDht22Chip } from './model.ts';
 export const dht22 = {
   kind: 'sensor',
   measurementMs: MEASUREMENT_MS,
+  // Two answers, each of 42 pulses.
+  edges: 168,
   startUpMs: 1000,
   spellings: ['am2302'],
   ...answersLate([createDht22, 'firmware/devices/dht22/driver.ts']),

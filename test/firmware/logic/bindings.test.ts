@@ -67,14 +67,14 @@ onEveryEngine((start) => {
       ],
       bindings: [{ from: 'stairs.button', to: 'hall.heater', for: '2m' }],
     });
-    house.run(MINUTE);
+    house.run(3 * MINUTE);
     for (const waitMs of [MINUTE, 10 * SECOND]) {
       house.act({ press: 'stairs', device: 'button' });
       house.run(waitMs);
     }
     house.act({ powerOff: 'stairs' });
     house.run(3 * MINUTE);
-    expect(house.switchings('hall', 'heater', MINUTE)).toEqual([
+    expect(house.switchings('hall', 'heater', 3 * MINUTE)).toEqual([
       [true, 0],
       [false, 180],
     ]);

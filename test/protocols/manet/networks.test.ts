@@ -61,9 +61,12 @@ test('a RouteLost runs down the branch, which then takes the longer way, and ret
   const mesh = await formed({ roles: 'CFFFFF', links: '1-2 2-3 3-4 1-5 5-6 6-3', reportEvery: '1h' });
   expect(mesh.path(4)).toEqual([4, 3, 2, 1]);
   const sinceMs = mesh.simulation.nowMs;
-  mesh.powerOff(2);
-  mesh.runUntil(() => mesh.path(4).join() === '4,3,6,5,1', MINUTE);
+  // A node that finds the longer way first has no loss to tell of.
+  for (const id of [2, 6]) mesh.powerOff(id);
+  mesh.run(MINUTE);
   for (const id of [3, 4]) expect(sentBy(mesh, id, 'RouteLost 1', sinceMs)).toHaveLength(1);
+  mesh.powerOn(6);
+  mesh.runUntil(() => mesh.path(4).join() === '4,3,6,5,1', 2 * MINUTE);
   mesh.powerOn(2);
   mesh.runUntil(() => mesh.path(4).join() === '4,3,2,1', 2 * MINUTE);
 });

@@ -235,6 +235,8 @@ export class Board implements VirtualBoard {
     const before = this.gpio.read(pin);
     this.changePin(pin, () => this.gpio.write(pin, high));
     if (this.gpio.read(pin) === before) return;
+    // The radio's own pins change before the router has worked.
+    if (this.options.node.devices.some((device) => device.pin === pin)) this.processor.routerWork.settle();
     this.buses.powerChanged(pin);
     if (this.leaks.powersLoad(pin)) this.meterLeaks();
     this.processor.atOwnTime(() => this.options.onOutput?.(pin, high));
@@ -249,6 +251,7 @@ export class Board implements VirtualBoard {
 
   private onPwm(pin: number, share: number): void {
     const device = this.options.node.devices.find((each) => each.pin === pin && isOutput(each));
+    this.processor.routerWork.settle();
     this.processor.atOwnTime(() =>
       this.options.onOutput?.(pin, share > 0, device && shownLevel(device, share)),
     );
@@ -269,6 +272,7 @@ export class Board implements VirtualBoard {
   }
 
   writeSerial(text: string): void {
+    this.processor.routerWork.settle();
     this.processor.atOwnTime(() => this.toHost.write(text));
   }
 

@@ -1,8 +1,9 @@
 import type { Measurements } from '../../../hal/boards/board.ts';
 import type { IdleWait } from '../../../hal/boards/platform.ts';
 import type { Cancel, Work } from '../../../hal/mock/virtual-board.ts';
-import { REFERENCE_LOOPS } from '../../../hal/mock/work-costs.ts';
+import { REFERENCE_LOOPS, type RouterWork } from '../../../hal/mock/work-costs.ts';
 import { MICROS_PER_MS, type ScheduledEvent, type Scheduler } from '../scheduler.ts';
+import { RouterWorkMeter } from './router-work.ts';
 
 /** What makes a handler start later than its speed alone would. */
 export interface Delays extends Pick<Measurements, 'timerDelayMs' | 'interruptDelayMs'> {
@@ -21,6 +22,7 @@ interface Task {
  * ahead of it as work is charged, and the next handler waits until the scheduler has caught up.
  */
 export class Processor {
+  readonly routerWork = new RouterWorkMeter((work) => this.wait(this.costMicros(work)));
   private readonly loopMicros: number;
   private readonly eventMicros: number;
   private readonly timers: Task[] = [];
@@ -79,6 +81,7 @@ export class Processor {
   }
 
   charge(work: Work): void {
+    this.routerWork.before(work);
     this.wait(this.costMicros(work));
   }
 
@@ -163,13 +166,14 @@ export class Processor {
     try {
       this.ready.shift()?.handler();
     } finally {
+      this.routerWork.endHandler();
       this.inHandler = false;
       this.dispatch = undefined;
       this.scheduleNext();
     }
   };
 
-  private costMicros(work: Work | 'event'): number {
+  private costMicros(work: Work | RouterWork | 'event'): number {
     // Waiting takes as long on a fast processor as on a slow one.
     if (work === 'busyWait') return MICROS_PER_MS;
     return Math.round(REFERENCE_LOOPS[work] * this.loopMicros);

@@ -19,7 +19,9 @@ export class RadioPort implements Transceiver {
     private readonly processor: Processor,
   ) {
     antenna.onReception((reception) => {
-      if (this.interruptionsUnderWay === 0 && this.canHear) this.handler?.(reception);
+      if (this.interruptionsUnderWay > 0 || !this.canHear) return;
+      processor.routerWork.noteReceived(reception.frame);
+      this.handler?.(reception);
     });
   }
 

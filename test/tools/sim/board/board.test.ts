@@ -20,7 +20,7 @@ describe('the processor', () => {
       board.run(1000, work);
     });
     rig.runUntil(2000);
-    const first = 2 * cost('event') + cost('cipherCall') + 1000;
+    const first = 2 * cost('event') + cost('compose') + cost('cipherCall') + 1000;
     expect(times).toEqual([first, first + cost('readFrame') + cost('event')]);
   });
 
