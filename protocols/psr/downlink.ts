@@ -1,9 +1,10 @@
 import { remove } from '../bytes.ts';
 import type { Context } from '../context.ts';
+import { COMMAND, kindOf, UPDATE } from '../delivery/messages.ts';
 import type { Link } from '../link/link.ts';
 import { CARRIED_WAYS } from '../memory.ts';
 import { createMailbox, type Mailbox, type Packet } from './mailbox.ts';
-import { DEST_AT, HASTY_ATTEMPTS, QUEUE_FULL, SLEEPY, SOURCE_AT } from './packets.ts';
+import { DEST_AT, HASTY_ATTEMPTS, MESSAGE_AT, QUEUE_FULL, SLEEPY, SOURCE_AT } from './packets.ts';
 import { createUpdateStays, type UpdateStays } from './update-stays.ts';
 
 export const MAX_DOWNWARD = 8;
@@ -32,6 +33,8 @@ export interface Downlink {
   deliverMail(child: number): void;
 }
 
+const kindOfPacket = (packet: Packet): number => kindOf([packet.payload[MESSAGE_AT]]);
+
 /** `onLostWay` takes over a packet whose way down is unknown or broken. */
 export function createDownlink(context: Context, link: Link, onLostWay: (packet: Packet) => void): Downlink {
   const clock = context.hal.clock;
@@ -41,6 +44,7 @@ export function createDownlink(context: Context, link: Link, onLostWay: (packet:
   const stays = createUpdateStays(context, link, childTowards);
   const packets: Packet[] = [];
   let isBusy = false;
+  let pauseTimer = 0;
 
   function release(packet: Packet): void {
     remove(packets, packet);
@@ -55,6 +59,10 @@ export function createDownlink(context: Context, link: Link, onLostWay: (packet:
     onLostWay(packet);
   }
 
+  function pause(): void {
+    pauseTimer = clock.after(REFUSED_PAUSE * link.exchangeMs(), sendNext);
+  }
+
   function onDone(acknowledged: boolean): void {
     const packet = packets.shift()!;
     const isRefused = acknowledged && downlink.answer & QUEUE_FULL;
@@ -65,7 +73,7 @@ export function createDownlink(context: Context, link: Link, onLostWay: (packet:
       if (isGone || ++packet.tries >= MOST_TRIES) loseWay(packet);
       else packets.push(packet);
     }
-    if (isRefused) clock.after(REFUSED_PAUSE * link.exchangeMs(), sendNext);
+    if (isRefused) pause();
     else sendNext();
   }
 
@@ -79,7 +87,7 @@ export function createDownlink(context: Context, link: Link, onLostWay: (packet:
     if (!packet.to) {
       loseWay(packet);
       sendNext();
-    } else if (!link.send(packet)) clock.after(REFUSED_PAUSE * link.exchangeMs(), sendNext);
+    } else if (!link.send(packet)) pause();
   }
 
   /** A child that sleeps will not wait for the packets of others. */
@@ -91,6 +99,16 @@ export function createDownlink(context: Context, link: Link, onLostWay: (packet:
     while (place < packets.length && packets[place].isMail) place++;
     packets.splice(place, 0, packet);
     if (!isBusy) sendNext();
+  }
+
+  /** Someone is waiting for it, so it passes the messages of an update, even one that is being repeated. */
+  function addCommand(command: Packet): void {
+    const place = packets.findIndex((held) => !held.isMail && kindOfPacket(held) === UPDATE);
+    packets.splice(place < 0 ? packets.length : place, 0, command);
+    if (place) return;
+    clock.cancel(pauseTimer);
+    link.withdraw(packets[1]);
+    isBusy = false;
   }
 
   const downlink: Downlink = {
@@ -124,7 +142,8 @@ export function createDownlink(context: Context, link: Link, onLostWay: (packet:
         return false;
       }
       if (payload[SOURCE_AT] === id && id !== context.settings.coordinator) packet.attempts = HASTY_ATTEMPTS;
-      packets.push(packet);
+      if (!context.sleeps && kindOfPacket(packet) === COMMAND) addCommand(packet);
+      else packets.push(packet);
       if (!isBusy) sendNext();
       return true;
     },

@@ -1,5 +1,6 @@
 // Heavy loads, poor links and relays that sleep.
 import { expect, test } from 'vitest';
+import { QUERY } from '../../../firmware/update/messages.ts';
 import { parseNetwork } from '../../../tools/network/load.ts';
 import { startHouse } from '../../support/house.ts';
 import { HOUR, MINUTE, SECOND } from '../../support/mesh.ts';
@@ -244,4 +245,17 @@ test('a manet node keeps its route when the coordinator is flashed on day 4', as
     house.run(5 * MINUTE);
     expect(house.simulation.nowMs - house.view(3).values.adc.atMs).toBeLessThan(6 * MINUTE);
   }
+});
+
+test('a command passes the messages of an update that are being repeated', async () => {
+  const extras = { 2: { outputs: [{ type: 'relay', name: 'light', pin: 25 }] } };
+  const links = [2, 3].map((id) => [1, id, 1]);
+  const house = await start('FF', links, { extras });
+  house.run(12 * MINUTE);
+  house.act({ powerOff: 3 });
+  house.simulation.host.sendUpdate(3, new Uint8Array([QUERY]));
+  house.run(300);
+  house.act({ command: 2, do: 'on', device: 'light' });
+  house.run(700);
+  expect(house.pin(2, 'light')).toBe(1);
 });
