@@ -27,7 +27,7 @@ export function startFiles(
 /** What a board's code file does. A board with no room for the loader has only the program that was flashed. */
 export const START_CODE = `eval(require("Storage").read("${LOADER_FILE}")||require("Storage").read("${PROGRAM_FILE}"))`;
 
-/** A node's built files, under the names and in the order that `flash` gives them. */
+/** A node's built files, under the names that `flash` gives them, with the program first. */
 export function asFlashed(built: Record<string, string>): Record<string, string> {
   const { [CODE_FILE]: program, ...others } = built;
   return LOADER_FILE in built ? { [PROGRAM_FILE]: program, [CODE_FILE]: START_CODE, ...others } : built;
