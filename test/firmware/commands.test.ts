@@ -84,6 +84,21 @@ test('a command given after a reboot is applied after it', async () => {
   expect(home.isHigh(LIGHT_PIN)).toBe(true);
 });
 
+test('a toggle that the coordinator missed in its restart holds up no other command', async () => {
+  const home = await startHome();
+  const results = [];
+  const give = (value) => home.simulation.house.give(SHED, set(value), (result) => results.push(result));
+  home.act('powerOff', { node: 1 });
+  home.act('powerOn', { node: 1 });
+  give('toggle');
+  home.run(10 * SECOND);
+  give(1);
+  home.run(20 * SECOND);
+  expect(statuses(results)).toEqual(['applied']);
+  home.run(2 * MINUTE);
+  expect(statuses(results)).toEqual(['applied', 'unconfirmed']);
+});
+
 test('a command expires rather than arrive late', async () => {
   const home = await startHome();
   home.act('partition', { nodes: [SHED], forMs: 40 * SECOND });

@@ -54,8 +54,8 @@ interface OpenCommand {
   expiresAtMs: number;
   /** 0 until the coordinator has named it. */
   id: number;
-  /** `offered`: with the serial channel. `resting`: between attempts. */
-  state: 'due' | 'offered' | 'underWay' | 'inScene' | 'resting';
+  /** `offered`: with the serial channel. `resting`: between attempts. `inDoubt`: it waits only to expire. */
+  state: 'due' | 'offered' | 'underWay' | 'inScene' | 'resting' | 'inDoubt';
   body?: number[];
   retryMs: number;
   stepTimer?: Timer;
@@ -190,7 +190,7 @@ export class CommandQueue {
       if (command.state !== 'offered') continue;
       if (unwritten.includes(command.body!)) command.body = undefined;
       // One that may be in the mesh under an unknown id is not sent again: that could apply it twice.
-      command.state = command.id || command.level || !command.body ? 'due' : 'resting';
+      command.state = command.id || command.level || !command.body ? 'due' : 'inDoubt';
     }
     this.inOneStep(() =>
       this.open.filter(({ isReplaced }) => isReplaced).forEach((command) => this.replace(command)),
@@ -245,7 +245,9 @@ export class CommandQueue {
     if (this.isPaused || this.gatherTimer) return;
     if (this.takesScenes) this.offerScenes();
     const firsts = new Map<number, OpenCommand>();
-    for (const command of this.open) if (!firsts.has(command.node)) firsts.set(command.node, command);
+    // One in doubt holds up no other: their ids are higher, so the node would ignore it after them.
+    for (const command of this.open)
+      if (command.state !== 'inDoubt' && !firsts.has(command.node)) firsts.set(command.node, command);
     let attempts = this.open.filter(({ state }) => state === 'offered' || state === 'underWay').length;
     const due = [...firsts.values()]
       .filter(({ state }) => state === 'due')

@@ -62,11 +62,13 @@ test('a coordinator that restarts is not sent a command again whose id is unknow
   host.receive(line(1, 1));
   ping();
   ping();
-  expect(written.at(-1)[5][0]).toBe(SEND_COMMAND);
+  const [kind, inDoubt] = written.at(-1)[5];
+  expect(kind).toBe(SEND_COMMAND);
   const before = written.length;
   host.receive(line(2, 0) + line(2, 2));
   expect(statuses).toEqual(['notSent']);
-  expect(new Set(written.slice(before).flatMap((sent) => sent[5]?.[0] ?? []))).toEqual(new Set([READY]));
+  const bodies = written.slice(before).flatMap((sent) => sent[5]?.slice(0, 2).join() ?? []);
+  expect(new Set(bodies)).toEqual(new Set([`${READY}`, `${SEND_COMMAND},${inDoubt + 1}`]));
 });
 
 test('a host that starts from stored rows knows a record again', () => {
