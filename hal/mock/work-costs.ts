@@ -13,6 +13,6 @@ export const REFERENCE_LOOPS: Record<Exclude<Work, 'busyWait'> | RouterWork | 'e
   takeAck: 4.6,
   takeFrame: 6.6,
   // From bench/board-updater.ts. A hash stands also for decrypting and unpacking its 32 bytes.
-  updaterStep: 9,
-  hash: 3.8,
+  updaterStep: 10,
+  hash: 5.2,
 };
