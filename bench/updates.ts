@@ -74,8 +74,17 @@ function openDoors(simulation: Simulation): void {
       simulation.apply({ kind: 'press', node: node.id, pin: device.pin, forMs: 10_000, atMs });
 }
 
+function percentile95(latenciesMs: number[]): string {
+  const sorted = latenciesMs.toSorted((a, b) => a - b);
+  return `${sorted[Math.ceil(0.95 * sorted.length) - 1].toFixed(0)} (${sorted.length})`;
+}
+
 /** Somebody switches an output every half minute. */
-async function wholeHouse(network: Network, hasBase: boolean, seed: number): Promise<string[]> {
+async function wholeHouse(
+  network: Network,
+  hasBase: boolean,
+  seed: number,
+): Promise<{ cells: string[]; latenciesMs: number[] }> {
   const simulation = await Simulation.create(network, { engine: 'bundle', seed });
   const random = createRandomStream(seed, 'commands during an update');
   const outputs = listDevices(network.nodes, 'output').filter(({ device }) => device.type === 'relay');
@@ -111,17 +120,16 @@ async function wholeHouse(network: Network, hasBase: boolean, seed: number): Pro
   simulation.runUntil(simulation.nowMs + HOUR_MS);
   const { readings, nodes } = simulation.report();
   simulation.close();
-  latenciesMs.sort((a, b) => a - b);
-  return [
-    hasBase ? 'Known' : 'Lost',
+  const cells = [
     `${seed}`,
     `${status.nodes.filter(({ stage }) => stage === 'updated').length} of ${status.nodes.length}`,
     (tookMs / MINUTE_MS).toFixed(0),
     `${readings.delivered} of ${readings.sent}`,
-    `${latenciesMs[Math.ceil(0.95 * latenciesMs.length) - 1].toFixed(0)} (${latenciesMs.length})`,
+    percentile95(latenciesMs),
     percent(Math.max(...shares)),
     `${(100 * Math.max(...nodes.map(({ maxDutyCycle }) => maxDutyCycle))).toFixed(1)} %`,
   ];
+  return { cells, latenciesMs };
 }
 
 async function newKey(network: Network, seed: number): Promise<string[]> {
@@ -166,8 +174,16 @@ if (!part || part === 'house') {
     'Of a battery',
     'Duty cycle',
   ]);
-  for (const hasBase of [true, false])
-    for (const seed of SEEDS) table.push(await wholeHouse(loadNetwork(path), hasBase, seed));
+  for (const hasBase of [true, false]) {
+    const label = hasBase ? 'Known' : 'Lost';
+    const pooledMs: number[] = [];
+    for (const seed of SEEDS) {
+      const { cells, latenciesMs } = await wholeHouse(loadNetwork(path), hasBase, seed);
+      table.push([label, ...cells]);
+      pooledMs.push(...latenciesMs);
+    }
+    table.push([label, 'all', '', '', '', percentile95(pooledMs), '', '']);
+  }
   console.log(`Every program of ${path}.\n${table.toString()}`);
 }
 if (!part || part === 'key') {
