@@ -128,7 +128,8 @@ describeInBrowser('commands on the page', (newPage) => {
 
     const askedAtMs = gateway.nowMs();
     await give('Read now', 'read now', MINUTE_MS);
-    expect(gateway.node(2).values.air_temperature.atMs).toBeGreaterThanOrEqual(askedAtMs);
+    // A record's age travels in whole seconds.
+    expect(gateway.node(2).values.air_temperature.atMs).toBeGreaterThan(askedAtMs - 2000);
 
     const { boots } = gateway.node(2).health;
     page.once('dialog', (dialog) => dialog.accept());
