@@ -6,7 +6,7 @@ import { parseNetwork } from '../tools/network/load.ts';
 import { RouterWorkMeter } from '../tools/sim/board/router-work.ts';
 import { fifoFrames, READ_FIFO, record, type RecordedHandler, WRITE_FIFO } from './board-recording.ts';
 import { replay } from './board-replay.ts';
-import { interpreterOrExit } from './interpreter.ts';
+import { interpreterOrExit, median, REFERENCE_LOOP } from './interpreter.ts';
 
 const RELAY = 2;
 const DURATION_MS = 40 * 60_000;
@@ -44,7 +44,7 @@ var chooseCode = function (stored) {
   return isMapped ? stored : codeInRam;
 };
 var beforeBoot = function () {
-  var text = '(b=>{for(var i=0;i<32;i++)b[i]^=i})';
+  var text = '${REFERENCE_LOOP}';
   flash.write('loop', text);
   loop = eval(isMapped ? flash.read('loop') : text);
 };
@@ -65,9 +65,6 @@ interface Cost {
   loops: number;
   simulatedLoops: number;
 }
-
-/** Not the mean: on a busy machine, one handler can be interrupted in every replay. */
-const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 function describeFrame(frame: number[]): string {
   const kind = frame[0] & KIND_MASK;

@@ -3,14 +3,12 @@ import Table from 'cli-table3';
 import { imageOf } from '../tools/build/node-image.ts';
 import { KEY_BYTES } from '../tools/network/keys.ts';
 import { loadNetwork } from '../tools/network/load.ts';
-import { interpreterOrExit } from './interpreter.ts';
+import { interpreterOrExit, median } from './interpreter.ts';
 import { boardsBuiltFrom } from './update-scenes.ts';
 import { measureUpdate, type Step } from './updater-steps.ts';
 
 /** It has the longest settings among the examples. */
 const HALL = 2;
-
-const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 interpreterOrExit();
 const old = imageOf((await boardsBuiltFrom(loadNetwork('examples/flat.yaml'))).filesById.get(HALL)!)!;

@@ -4,8 +4,13 @@ import { closeSync, mkdtempSync, openSync, readFileSync, rmSync, writeFileSync }
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 
+/** The unit of processor time. */
+export const REFERENCE_LOOP = '(b=>{for(var i=0;i<32;i++)b[i]^=i})';
 export const LENGTH_DIGITS = 6;
 export const NOT_MAPPED = 'This build copies Storage files to RAM, as no board does';
+
+/** Not the mean: on a busy machine, one handler can be interrupted in every replay. */
+export const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /** As JSON behind its length, so that a script can read one value at a time. */
 export function withLength(value: unknown): string {

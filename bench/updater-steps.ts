@@ -18,7 +18,7 @@ import {
   type Reply,
 } from '../tools/update/messages.ts';
 import { type Goal, makePackage } from '../tools/update/package.ts';
-import { LENGTH_DIGITS, NOT_MAPPED, runOnInterpreter, withLength } from './interpreter.ts';
+import { LENGTH_DIGITS, NOT_MAPPED, REFERENCE_LOOP, runOnInterpreter, withLength } from './interpreter.ts';
 
 const NODE_KEY = new Uint8Array(KEY_BYTES).fill(200);
 const FIRST_TURN = 1;
@@ -143,7 +143,7 @@ export function measureUpdate(
     [UPDATER_FILE]: old.updater,
     [SETTINGS_FILE]: old.settings,
     [NODE_KEY_FILE]: JSON.stringify([NODE_KEY_VERSION, [...NODE_KEY], FIRST_TURN]),
-    loop: '(b=>{for(var i=0;i<32;i++)b[i]^=i})',
+    loop: REFERENCE_LOOP,
     events: events.map(withLength).join(''),
   });
   const steps = lines.map((line): Step => {
